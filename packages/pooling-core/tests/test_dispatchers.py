@@ -2,23 +2,35 @@ import brute_force
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from worlds import random_snapshot, seeds
+from hypothesis import strategies as st
+from worlds import random_snapshot, random_world, seeds
 
 from pooling_core import (
+    ColumnGenerationSolver,
     Fleet,
     InputError,
     InsertionDispatcher,
     MatchingDispatcher,
     Plans,
+    PulpSolver,
     Requests,
     RoadNetwork,
     RtvDispatcher,
     Snapshot,
     build_insertion_graph,
+    build_rtv_graph,
+    build_rv_graph,
+    simulate,
 )
 
 LINE = RoadNetwork([0, 1, 2, 1, 2, 3], [1, 2, 3, 0, 1, 2], 60, 500)
 RIDE = [(0, True), (0, False)]
+EXACT = ColumnGenerationSolver(exact=True), PulpSolver()
+
+
+def objective_of(dispatch, penalty):
+    is_left = dispatch.plans.vehicle_of_request(len(dispatch.had_vehicle)) < 0
+    return dispatch.report.cost + penalty * (dispatch.had_vehicle & is_left).sum()
 
 
 @settings(max_examples=60)
@@ -43,11 +55,47 @@ def test_insertion_equals_a_plain_greedy_loop(seed):
 def test_matching_equals_a_brute_force(seed):
     snapshot = random_snapshot(seed, vehicles=3, new=4)
     dispatch = MatchingDispatcher(penalty=100).dispatch(snapshot)
-    unserved = dispatch.had_vehicle & (
-        dispatch.plans.vehicle_of_request(len(snapshot.requests)) < 0
-    )
     expected = brute_force.least_objective(build_insertion_graph(snapshot), 100)
-    assert dispatch.report.cost + 100 * unserved.sum() == expected
+    assert objective_of(dispatch, 100) == expected
+
+
+@settings(max_examples=60)
+@given(seeds, st.sampled_from([40, 10_000]))
+def test_price_pruning_finds_and_bounds_the_optimum_of_the_whole_graph(seed, penalty):
+    snapshot = random_snapshot(seed, vehicles=3, new=4)
+    whole = build_rtv_graph(build_rv_graph(snapshot))
+    optimum = brute_force.least_objective(whole, penalty)
+    for solver in (*EXACT, ColumnGenerationSolver(max_lp_solves=1)):
+        dispatch = RtvDispatcher(solver=solver, penalty=penalty, price_pruning=True).dispatch(
+            snapshot
+        )
+        objective = objective_of(dispatch, penalty)
+        assert set(np.flatnonzero(dispatch.had_vehicle)) == set(whole.members)
+        assert objective - dispatch.report.gap - 1e-4 <= optimum <= objective + 1e-4
+        assert solver not in EXACT or objective == pytest.approx(optimum)
+
+
+def test_price_pruning_lists_few_trips_and_loses_nothing_along_a_run():
+    network, fleet, requests = random_world(3, vehicles=8, requests=40)
+    requests = requests.replace(max_wait_s=200, max_delay_s=400)
+    pruned, whole = (RtvDispatcher(solver=EXACT[0], price_pruning=on) for on in (True, False))
+    pairs = []
+
+    class Both:
+        def dispatch(self, snapshot):
+            pairs.append((pruned.dispatch(snapshot), whole.dispatch(snapshot)))
+            return pairs[-1][0]
+
+    assert simulate(network, fleet, requests, dispatcher=Both()).figures()["promises_broken"] == 0
+    for ours, theirs in pairs:
+        assert objective_of(ours, 10_000) == pytest.approx(objective_of(theirs, 10_000))
+    trips = np.sum([[each.report.trips for each in pair] for pair in pairs], axis=0)
+    assert trips[0] < trips[1] / 2
+
+
+def test_price_pruning_refuses_another_cost():
+    with pytest.raises(InputError, match="price_pruning"):
+        RtvDispatcher(cost=lambda graph: graph.distance_m, price_pruning=True)
 
 
 def test_a_waiting_request_changes_vehicles_to_make_room():

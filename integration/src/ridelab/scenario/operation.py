@@ -18,6 +18,7 @@ class Dispatch(Table):
     look_ahead_pruning: bool = True
     kmeans_split: bool = True
     reuse_routes: bool = True
+    price_pruning: bool = False
     max_vehicles_per_request: Cap = "none"
     max_trip_size: Cap = "none"
     max_trips_per_vehicle: Cap = 200_000

@@ -23,6 +23,7 @@ def make_dispatcher(
         solver=_solver(settings, cost),
         cost=cost,
         penalty=settings.penalty_s,
+        price_pruning=settings.price_pruning,
     )
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from pooling_core._arrays import Ints, SmallInts, offsets, owners
+from pooling_core._batch import Batch
 from pooling_core._jit import in_threads, thread_count
 from pooling_core._route_search import new_search
 from pooling_core._rtv_kernels import SIZE_CAP, STEP_CAP, TRIP_CAP, Growth, grow_trips, new_tree
@@ -31,8 +32,12 @@ def build_rtv_graph(rv_graph: RVGraph, *, options: GraphOptions | None = None) -
     Accepted requests count as waiting, so they may change vehicles. Whatever the caps, each
     vehicle's present trip is in the graph.
     """
-    options = options or GraphOptions()
-    batch, threads = rv_graph.snapshot._batch, thread_count(options.threads)
+    return grow_graph(rv_graph, rv_graph.snapshot._batch, options or GraphOptions())
+
+
+def grow_graph(rv_graph: RVGraph, batch: Batch, options: GraphOptions) -> TripGraph:
+    """`batch` is the snapshot's, or a copy in which waiting requests have tighter limits."""
+    threads = thread_count(options.threads)
     first, vehicles = _nearest_vehicles(rv_graph, options.max_vehicles_per_request)
     growth = _plan_growth(rv_graph, first, vehicles, options)
 

@@ -12,7 +12,7 @@ from pooling_core.assignment.problem import (
     Assignment,
     AssignmentProblem,
 )
-from pooling_core.dispatch._from_graph import dispatch_of
+from pooling_core.dispatch._from_graph import Solved, dispatch_of
 from pooling_core.dispatch._warm_up import tiny_snapshot
 from pooling_core.dispatch.interface import Dispatch, TripCost
 from pooling_core.insertion_graph import build_insertion_graph
@@ -36,7 +36,7 @@ class MatchingDispatcher:
         built = perf_counter()
         cost = None if self._cost is None else self._cost(graph)
         problem = AssignmentProblem.from_graph(graph, cost=cost, penalty=self._penalty)
-        return dispatch_of(graph, problem, match(problem), (began, built, perf_counter()))
+        return dispatch_of(Solved(graph, problem, match(problem), built - began), began)
 
 
 def match(problem: AssignmentProblem) -> Assignment:
