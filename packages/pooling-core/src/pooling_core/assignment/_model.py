@@ -5,11 +5,14 @@ import time
 import highspy
 import numpy as np
 
-from pooling_core._arrays import Bools, Floats, Ints, spans
+from pooling_core._arrays import Bools, Floats, Ints, SmallInts, spans
+from pooling_core.assignment._prices import Pricing
 from pooling_core.assignment.problem import AssignmentProblem
 from pooling_core.errors import SolverError
 
-_STATUS = highspy.HighsModelStatus
+EPSILON = 1e-6
+
+_STATUS, _BASIS = highspy.HighsModelStatus, highspy.HighsBasisStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kIterationLimit)
 _FEASIBLE_POINT = 2
@@ -23,16 +26,25 @@ class RestrictedModel:
     objective as a constant. The dual simplex method then starts at those prices instead of at 0.
     The compact form (eq. 2.7) has no column for leaving a request unserved: that row is an
     inequality, and its price has to start at the penalty.
+
+    The `kept` trips are already chosen. Their cost is counted, and their requests have no rows.
     """
 
     def __init__(
-        self, problem: AssignmentProblem, prices: Floats, *, compact: bool, deadline: float
+        self,
+        problem: AssignmentProblem,
+        prices: Floats,
+        kept: Ints,
+        *,
+        compact: bool,
+        deadline: float,
     ) -> None:
-        self._problem, self._deadline = problem, deadline
-        self._requests = np.flatnonzero(problem.is_offered)
-        self._request_row = np.cumsum(problem.is_offered) - 1
+        self._problem, self._deadline, self.kept = problem, deadline, kept
+        is_open = problem.is_offered.copy()
+        is_open[problem.requests_in(kept)] = False
+        self._requests, self._request_row = np.flatnonzero(is_open), np.cumsum(is_open) - 1
         self._vehicle_row = np.full(int(problem.vehicle[-1]) + 1, -1)
-        is_optional = problem.is_offered & ~problem.is_accepted
+        is_optional = is_open & ~problem.is_accepted
         self._shift = np.where(is_optional & compact, problem.penalty, prices)
         self.trips: Ints = np.empty(0, dtype=np.int64)
         self.has_trip: Bools = np.zeros(len(problem.cost), dtype=bool)
@@ -40,9 +52,10 @@ class RestrictedModel:
         # HiGHS shares one thread pool in a process, and fails if its size is set a second time.
         self._highs = highspy.Highs()
         self._set(output_flag=False, presolve="off", parallel="off", simplex_scale_strategy=0)
-        self._highs.changeObjectiveOffset(float(self._shift[self._requests].sum()))
+        offset = self._shift[self._requests].sum() + problem.cost[kept].sum()
+        self._highs.changeObjectiveOffset(float(offset))
         self._add_rows(np.where(is_optional & compact, -np.inf, 1.0)[self._requests])
-        self._unserved = np.flatnonzero(problem.is_accepted | (is_optional & (not compact)))
+        self._unserved = np.flatnonzero(is_open & (problem.is_accepted | (not compact)))
         ruinous = _RUINOUS * (problem.penalty + np.abs(problem.cost).max())
         penalties = np.where(problem.is_accepted, ruinous, problem.penalty)
         self._add_columns(
@@ -74,6 +87,8 @@ class RestrictedModel:
         self._add_columns(costs, first[:-1] + np.arange(len(trips)), rows)
         self.trips = np.concatenate([self.trips, trips])
         self.has_trip[trips] = True
+        if len(self.trips) == len(trips):
+            self._start_from_best_trips(vehicles, costs)
 
     def bound(self, columns: Ints, low: float, high: float = np.inf) -> None:
         """Set the bounds of the trips at these places in `trips`."""
@@ -89,12 +104,22 @@ class RestrictedModel:
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value[len(self._unserved) :])
 
+    def chosen(self, values: Floats) -> Ints:
+        """The trips of a whole solution, with the kept ones."""
+        return np.concatenate([self.trips[values > 0.5], self.kept])
+
     def duals(self) -> tuple[Floats, Floats]:
         """The LP's price of each request, and its (negative) value of each vehicle."""
         by_row = np.array(self._highs.getSolution().row_dual)
         prices = self._shift.copy()
         prices[self._requests] += by_row[: len(self._requests)]
         return prices, np.where(self._vehicle_row >= 0, by_row[self._vehicle_row], 0.0)
+
+    def entering(self, pricing: Pricing, vehicle_values: Floats) -> Ints:
+        """Each vehicle's best trip, where the LP lacks it and it has a negative reduced cost."""
+        trips = pricing.best_trip[pricing.best_cost < vehicle_values - EPSILON]
+        trips = trips[trips >= 0]
+        return trips[~self.has_trip[trips]]
 
     def solve_whole(
         self, start: Ints, allowed_gap: float, max_nodes: int | None
@@ -113,7 +138,7 @@ class RestrictedModel:
         info = self._highs.getInfo()
         if info.primal_solution_status != _FEASIBLE_POINT:
             return start, -np.inf
-        return self.trips[self.values() > 0.5], float(info.mip_dual_bound)
+        return self.chosen(self.values()), float(info.mip_dual_bound)
 
     def _run(self) -> object:
         if self._deadline < np.inf:  # HiGHS's limit counts all of this object's runs
@@ -128,6 +153,19 @@ class RestrictedModel:
     def _set(self, **options: object) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+
+    def _start_from_best_trips(self, vehicles: SmallInts, costs: Floats) -> None:
+        """Each vehicle's best trip gives a dual feasible basis, so only conflicts need pivots."""
+        order = np.lexsort((costs, vehicles))
+        best = order[(np.diff(vehicles[order], prepend=-1) > 0) & (costs[order] < 0)]
+        columns = np.full(self._highs.getNumCol(), _BASIS.kLower, dtype=object)
+        rows = np.full(self._highs.getNumRow(), _BASIS.kBasic, dtype=object)
+        columns[len(self._unserved) + best] = _BASIS.kBasic
+        rows[self._vehicle_row[vehicles[best]]] = _BASIS.kUpper
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = columns.tolist(), rows.tolist()
+        basis.valid, basis.alien = True, False
+        self._highs.setBasis(basis)
 
     def _add_rows(self, lower: Floats) -> None:
         none = np.empty(0, dtype=np.int32)

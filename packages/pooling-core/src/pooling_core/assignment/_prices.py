@@ -40,7 +40,10 @@ class Pricing(NamedTuple):
 
 
 class Market:
-    """Prices one problem's trips, and keeps the prices that gave the best bound."""
+    """Prices one problem's trips, and keeps the prices that gave the best bound.
+
+    `scale` is the typical cost of serving a request.
+    """
 
     def __init__(self, problem: AssignmentProblem) -> None:
         self._problem = problem
@@ -49,7 +52,7 @@ class Market:
         self.bound = -np.inf
         guess = np.full(len(problem.is_offered), np.inf)
         _cheapest_share(self._trips, guess)
-        self._scale = max(float(np.abs(guess[problem.is_offered]).mean()), 1e-3)
+        self.scale = max(float(np.abs(guess[problem.is_offered]).mean()), 1e-3)
         if problem.prices is not None:
             guess = np.where(np.isfinite(problem.prices), problem.prices, guess)
         self.best = self.offer(guess)
@@ -69,7 +72,7 @@ class Market:
 
     def ascend(self) -> None:
         """Raise the bound by cheap steps on shortlists, so that the LP starts nearly solved."""
-        pricing, steps = self.best, np.full(len(self._ceiling), self._scale / 8)
+        pricing, steps = self.best, np.full(len(self._ceiling), self.scale / 8)
         offered = np.flatnonzero(self._problem.is_offered)
         listed = np.zeros(len(self._trips.cost), dtype=bool)
         listed[self._problem.current] = True
@@ -80,7 +83,7 @@ class Market:
             work = self._blank(prices.copy(), trips), np.zeros((2, len(prices)), dtype=np.int64)
             _ascend(trips, *work, offered, self._ceiling, steps, n_steps, prices)
             pricing = self.offer(prices)
-            np.clip(steps, self._scale / 50, None, out=steps)
+            np.clip(steps, self.scale / 50, None, out=steps)
 
     def slack(self, pricing: Pricing) -> Floats:
         return pricing.net_cost - pricing.best_cost[self._trips.vehicle]
