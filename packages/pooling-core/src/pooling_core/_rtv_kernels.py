@@ -27,6 +27,7 @@ _BRANCH = np.dtype([(name, "i8") for name in ("last", "begin", "end", "at", "rou
 class Growth(NamedTuple):
     """What all threads share."""
 
+    order: Ints  # the vehicles, as they are to be taken
     first: Ints  # by vehicle, into `candidates`
     candidates: SmallInts  # requests, ascending for each vehicle
     max_routes: int  # kept for one trip
@@ -213,13 +214,14 @@ def _keep_current(
 def grow_trips(
     batch: Batch, search: Search, growth: Growth, store: TripStore, tree: Tree, begin: int, end: int
 ) -> tuple[int, int]:
-    """Store the trips of vehicles `begin` to `end`, as `fill_stores` asks."""
+    """Store the trips of the vehicles `order[begin:end]`, as `fill_stores` asks."""
     count = ZERO
-    for v in range(begin, end):
+    for place in range(begin, end):
+        v = growth.order[place]
         root = trip = parent = count
         used = _add_root(batch, search, growth, store, tree, v, root)
         if used == _OUT_OF_ROOM:
-            return v, root
+            return place, root
         count += 1
         while trip < count and not growth.caps[v] & (SIZE_CAP | TRIP_CAP):
             while trip > root and tree.trips[parent].end <= trip:
@@ -230,5 +232,5 @@ def grow_trips(
         if count != _OUT_OF_ROOM:
             count = _keep_current(batch, search.riders, growth, store, tree.trips, root, count)
         if count == _OUT_OF_ROOM:
-            return v, root
+            return place, root
     return end, count

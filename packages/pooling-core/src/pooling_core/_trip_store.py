@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooling_core._arrays import Ints, SmallInts
-from pooling_core._jit import inlined, view
+from pooling_core._jit import inlined, kernel, unsigned, view
 
 _STOPS_PER_TRIP = 12  # on average; a store that runs short is followed by another
 
@@ -52,24 +52,44 @@ def fill_stores(
     return filled
 
 
-def join_stores(parts: list[tuple[TripStore, int]]) -> TripStore:
-    whole = new_store(
-        sum(count for _, count in parts),
-        sum(int(part.member_first[count]) for part, count in parts),
-        sum(int(part.route_first[count]) for part, count in parts),
-    )
-    begin = 0
+def join_stores(parts: list[tuple[TripStore, int]], n_vehicles: int) -> TripStore:
+    """One store, sorted by vehicle. The parts may hold their vehicles in any order."""
+    sizes = np.zeros((n_vehicles, 3), dtype=np.int64)  # trips, members and stops
     for part, count in parts:
-        end = begin + count
-        whole.vehicle[begin:end], whole.delay[begin:end] = part.vehicle[:count], part.delay[:count]
-        for first, items, part_first, part_items in (
-            (whole.member_first, whole.members, part.member_first, part.members),
-            (whole.route_first, whole.routes, part.route_first, part.routes),
-        ):
-            np.add(part_first[1 : count + 1], first[begin], out=first[begin + 1 : end + 1])
-            items[first[begin] : first[end]] = part_items[: part_first[count]]
-        begin = end
+        _measure(part, count, sizes)
+    whole, cursors = new_store(*sizes.sum(axis=0)), sizes.cumsum(axis=0) - sizes
+    for part, count in parts:
+        _scatter(part, count, cursors, whole)
     return whole
+
+
+@kernel
+def _measure(part: TripStore, count: int, sizes: Ints) -> None:
+    for trip in range(count):
+        v = unsigned(part.vehicle[trip])
+        sizes[v, 0] += 1
+        sizes[v, 1] += part.member_first[trip + 1] - part.member_first[trip]
+        sizes[v, 2] += part.route_first[trip + 1] - part.route_first[trip]
+
+
+@kernel
+def _scatter(part: TripStore, count: int, cursors: Ints, whole: TripStore) -> None:
+    """Copy each vehicle's run of trips, members and stops to where its `cursors` point."""
+    begin = 0
+    while begin < count:
+        v, end = part.vehicle[begin], begin
+        trip_at, member_at, stop_at = cursors[v, 0], cursors[v, 1], cursors[v, 2]
+        members, stops = part.member_first[begin], part.route_first[begin]
+        while end < count and part.vehicle[end] == v:
+            trip = trip_at + end - begin
+            whole.vehicle[trip], whole.delay[trip] = v, part.delay[end]
+            end += 1
+            whole.member_first[trip + 1] = member_at + part.member_first[end] - members
+            whole.route_first[trip + 1] = stop_at + part.route_first[end] - stops
+        n_members, n_stops = part.member_first[end] - members, part.route_first[end] - stops
+        copy_into(whole.members[member_at:], part.members[members:], n_members)
+        copy_into(whole.routes[stop_at:], part.routes[stops:], n_stops)
+        begin = end
 
 
 @view

@@ -32,7 +32,7 @@ def build_insertion_graph(snapshot: Snapshot) -> TripGraph:
         n_vehicles,
         room,
     )
-    store = join_stores(parts)
+    store = join_stores(parts, n_vehicles)
     return TripGraph(snapshot, np.flatnonzero(np.diff(store.member_first) == 0), (), store)
 
 

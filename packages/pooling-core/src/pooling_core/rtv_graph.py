@@ -50,8 +50,8 @@ def grow_graph(rv_graph: RVGraph, batch: Batch, options: GraphOptions) -> TripGr
 
         return fill_stores(fill, *chunk, _FIRST_ROOM)
 
-    parts = in_threads(grow, _chunks(np.diff(growth.first), threads), threads)
-    store = join_stores([part for chunk in parts for part in chunk])
+    parts = in_threads(grow, _chunks(np.diff(growth.first)[growth.order], threads), threads)
+    store = join_stores([part for chunk in parts for part in chunk], len(batch.vehicles))
     bound = np.bitwise_or.reduce(growth.caps)
     caps_hit = [name for bit, name in _CAP_NAMES.items() if bound & bit]
     if len(vehicles) < len(rv_graph._vehicles):
@@ -82,7 +82,10 @@ def _plan_growth(
     vehicle_first = offsets(np.bincount(vehicles, minlength=n_vehicles))
     candidates = np.empty_like(vehicles)
     group_by_vehicle(rv_graph._waiting, first, vehicles, vehicle_first.copy(), candidates)
+    # Vehicles with a request in common read the same travel times, which then stay in the cache.
+    first_request = np.append(candidates, -1)[vehicle_first[:-1]]
     return Growth(
+        np.argsort(first_request, kind="stable"),
         vehicle_first,
         candidates,
         _ROUTES_KEPT if options.reuse_routes else 0,
