@@ -27,15 +27,11 @@ STUDIES = {
     **{f"Scenario {number}": f"manhattan-discount-{number}" for number in (1, 2, 3)},
     "Scenario 1, $2 tax": "manhattan-tax",
 }
-RTV_HEADER = [
-    "Case",
-    "Dispatch",
-    "Profit",
-    "From rtv",
-    "Travelled, %",
-    "Batches capped",
-    "A day, s",
-]
+EXACT = {
+    "dispatch.price_pruning": True,
+    "dispatch.max_trips_per_vehicle": "none",
+    "dispatch.max_steps_per_route": "none",
+}
 SEEDS = range(0, 50, 10)
 # The dissertation's steps of 25, over the part of the space in which the best designs lie.
 GRID = [(25, 225, 9), (0, 150, 7), (0, 100, 5)]
@@ -75,49 +71,38 @@ def speed(runs):
 
 
 def dispatch(runs):
-    """Insertion against rtv at the best designs, wherever rtv takes only minutes."""
-    full = runs.best("manhattan")["point"]
-    small = tenth(runs, "ei", 0)["point"]
-    short = {"demand.end": "08:10", "equilibrium.max_days": 2}
-    rows = [
-        *against_rtv(runs, "tenth", "10% of demand", "manhattan-tenth", small),
-        *against_rtv(runs, "short", "Full, 08:00-08:10", "manhattan", full | short),
-    ]
-    print_table("Dispatch at the best design", RTV_HEADER, rows)
-
-
-def capped(runs):
-    """The same for the whole hour at full demand, with caps that let rtv end in minutes."""
-    caps = {"dispatch.max_vehicles_per_request": 10, "dispatch.max_trips_per_vehicle": 300}
-    settings = runs.best("manhattan")["point"] | caps
-    rows = against_rtv(runs, "capped", "Full, with caps", "manhattan", settings)
-    print_table("Dispatch at the best design", RTV_HEADER, rows)
-
-
-def exact(runs):
-    """The same for the whole hour at full demand. This is very slow."""
-    rows = against_rtv(runs, "exact", "Full", "manhattan", runs.best("manhattan")["point"])
-    print_table("Dispatch at the best design", RTV_HEADER, rows)
-
-
-def against_rtv(runs, name, label, scenario, settings):
-    found = {
-        method: runs.run(
-            f"{name}-{method}", "equilibrium", scenario, settings, ["--method", method]
-        )
-        for method in ("rtv", "insertion")
-    }
-    return [
-        [
-            label,
-            method,
-            f"{each['profit']:,.0f}",
-            f"{each['profit'] / found['rtv']['profit'] - 1:+.1%}",
-            percents(each["mode_shares"].values()),
-            f"{each['batches_capped']:.0f}",
-            f"{each['wall_seconds'] / each['days']:.1f}",
+    """Insertion against rtv with no cap, at the best designs. At full demand this is slow."""
+    cases = [("10%", "manhattan-tenth", tenth(runs, "ei", 0)["point"], 0)]
+    cases += [("100%", "manhattan", runs.best("manhattan")["point"], seed) for seed in range(3)]
+    rows = []
+    for label, scenario, point, seed in cases:
+        found = {
+            method: runs.run(
+                f"{method}-{scenario}-{seed}",
+                "equilibrium",
+                scenario,
+                point | EXACT | {"seed": seed, "equilibrium.dispatch": method},
+            )
+            for method in ("rtv", "insertion")
+        }
+        rows += [
+            [label, seed, method, *against(each, found["rtv"])] for method, each in found.items()
         ]
-        for method, each in found.items()
+    header = ["Profit", "From rtv", "Travelled, %", "Wait, s", "Gap", "Capped", "Days", "A day, s"]
+    print_table("Dispatch at the best design", ["Demand", "Seed", "Dispatch", *header], rows)
+
+
+def against(summary, rtv):
+    gap = summary["mean_relative_gap"]
+    return [
+        f"{summary['profit']:,.0f}",
+        f"{summary['profit'] / rtv['profit'] - 1:+.1%}",
+        percents(summary["mode_shares"].values()),
+        f"{summary['mean_wait_s']:.0f}",
+        "" if gap is None else f"{gap:.2%}",
+        f"{summary['batches_capped']:.0f}",
+        summary["days"],
+        f"{summary['wall_seconds'] / summary['days']:.1f}",
     ]
 
 
@@ -260,7 +245,7 @@ def multipliers(runs):
 
 
 def main():
-    parts = (speed, dispatch, capped, exact, cases, constant, searches, scenarios, multipliers)
+    parts = (speed, dispatch, cases, constant, searches, scenarios, multipliers)
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["speed"], help=", ".join(by_name))

@@ -30,6 +30,7 @@ _TOTALS = (
     "mean_occupancy",
     "promises_broken",
     "batches_capped",
+    "mean_relative_gap",
 )
 
 
@@ -86,6 +87,7 @@ class Ledger:
             "mean_occupancy": rider_m / vehicle_m if vehicle_m else None,
             "promises_broken": driving.promises_broken,
             "batches_capped": driving.batches_capped,
+            "mean_relative_gap": driving.mean_relative_gap,
             **{f"share_{mode}": share for mode, share in day.travelled_shares.items()},
             **{f"requested_share_{mode}": share for mode, share in day.chosen_shares.items()},
             **{f"service_rate_{name}": rate for name, rate in day.service_rates.items()},

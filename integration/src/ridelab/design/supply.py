@@ -21,6 +21,7 @@ class Driving(NamedTuple):
     rider_m: Floats
     promises_broken: int = 0
     batches_capped: int = 0
+    mean_relative_gap: float | None = None
 
 
 class SimulatedSupply:
@@ -40,14 +41,15 @@ class SimulatedSupply:
         driving = Driving(np.zeros(services), np.zeros(services))
         if self._fleet is not None and len(asked):
             result = self._run(self._fleet, asked, choices[asked])
-            record = result.record
+            record, figures = result.record, result.figures()
             wait_s[asked], ride_s[asked] = record.wait_s, record.dropoff_s - record.pickup_s
             driven_m = record.loaded_m + record.empty_m + record.rebalancing_m
             driving = Driving(
                 np.bincount(self._fleet.service, driven_m, services).astype(np.float64),
                 np.bincount(self._fleet.service, record.rider_m, services).astype(np.float64),
-                int((record.late_s > 0).sum()),
-                sum(bool(batch.dispatch.caps_hit) for batch in result.batches),
+                figures["promises_broken"],
+                figures["batches_capped"],
+                figures["mean_relative_gap"],
             )
         served = np.isfinite(ride_s)
         return modechoice.Outcome(served=served, wait_s=wait_s, ride_s=ride_s, details=driving)
