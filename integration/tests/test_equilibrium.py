@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from town import CARS, POOLED, rows, summary, write_road, write_town
 
+from ridelab.design.combinations import combinations
 from ridelab.design.optimize import replicates
-from ridelab.design.sweep import combinations
 from ridelab.scenario.files import load_scenario
 
 SCENARIOS = Path(__file__).parents[2] / "data" / "scenarios"

@@ -42,7 +42,7 @@ def test_learned_values_serve_more_and_can_be_reused(simulate, tmp_path):
     assert "values.json was learned on a network with other nodes" in other.err
 
 
-def test_each_other_date_of_a_file_is_a_past_day(simulate, tmp_path):
+def test_each_other_date_of_a_file_is_a_past_day(simulate, ridelab, tmp_path):
     rows = [
         f"2016-02-{day:02} 08:{minute:02}:00,0.005,0.005,0.02,0.02\n"
         for day in (1, 8, 29)
@@ -55,9 +55,11 @@ def test_each_other_date_of_a_file_is_a_past_day(simulate, tmp_path):
     assert simulate("run", *flags).code == 0
     account = json.loads((tmp_path / "run" / "summary.json").read_text())["input_rows"]
     assert [day["used"] for day in (*account["past_days"], account["requests"])] == [1, 8, 9]
+    checked = json.loads(ridelab("check", tmp_path / "city.toml", *flags, "--json").out)
+    assert checked["past_days"] == account["past_days"]
 
 
-def test_what_cannot_look_ahead_says_why(simulate, tmp_path):
+def test_what_cannot_look_ahead_says_why(simulate, ridelab, tmp_path):
     day = tmp_path / "day.csv"
     day.write_text("request_id,request_time_s,origin,destination\n1,28800,0,5\n")
     for flags, words in [
@@ -68,4 +70,8 @@ def test_what_cannot_look_ahead_says_why(simulate, tmp_path):
     ]:
         outcome = simulate("run", "--lookahead", *flags)
         assert (outcome.code, words in outcome.err) == (2, True), outcome.err
+        checked = ridelab("check", tmp_path / "city.toml", "--lookahead", *flags)
+        assert (checked.code, words in checked.err) == (2, True), checked.err
+    pruned = CITY.replace('method = "matching"', "price_pruning = true")
+    assert "dispatch.price_pruning" in simulate("run", "--lookahead", scenario=pruned).err
     assert not (tmp_path / "run").exists()

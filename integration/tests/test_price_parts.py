@@ -11,7 +11,6 @@ from ridelab.pricing import on_arrival
 from ridelab.pricing.days import load_days
 from ridelab.pricing.figures import figures, money
 from ridelab.pricing.market import Market
-from ridelab.pricing.offers import route_lengths_m, rows_of
 from ridelab.pricing.operation import Operation
 from ridelab.pricing.run import run_day
 from ridelab.pricing.terms import Terms
@@ -54,15 +53,6 @@ def test_quoting_one_instant_together_is_quoting_in_turn(market, monkeypatch):
     for name in ("vehicle", "choice", "wait_s"):
         np.testing.assert_array_equal(*(getattr(day.ledger, name) for day in (together, in_turn)))
     np.testing.assert_allclose(together.ledger.price, in_turn.ledger.price)
-
-
-def test_route_lengths_are_the_graphs(market):
-    simulator = Operation(market, Terms.plain(market), 1).simulator
-    simulator.advance(market.opens_s[11])
-    rv_graph = pooling_core.build_rv_graph(simulator.snapshot(rows_of(np.arange(12))))
-    graph = pooling_core.build_rtv_graph(rv_graph)
-    trips = np.random.default_rng(0).integers(len(graph), size=500)
-    assert route_lengths_m(graph, trips) == pytest.approx(graph.distance_m[trips])
 
 
 def test_reassignment_moves_riders_and_saves_driving(market, monkeypatch):

@@ -25,7 +25,7 @@ NAME = "=1</script><b id=bad>[red]&amp;\x1b[2J"
 SHOWN = NAME.replace("\x1b", "\\x1b")
 CASES = json.loads((Path(__file__).parent / "cases" / "sota.json").read_text())
 STOP = {"wait_pmfs": {NAME: {"1": 1}}, "board_value": {NAME: {"1": 0.5}}}
-KINDS = ("simulate", "equilibrium", "optimize", "sweep", "price", "sota")
+KINDS = ("simulate", "equilibrium", "optimize", "sweep", "price", "sota", "reproduce")
 BROWSER_FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
@@ -63,6 +63,7 @@ def write_scenarios(folder):
         "sweep": [town, "--workers", 1],
         "price": [write_town(folder, priced, "priced.toml"), "--threads", 1],
         "sota": ["--gtfs", folder / "rail", *trip, "--budget", 15],
+        "reproduce": ["table-3.4", "--quick", "--inputs", town, "--threads", 1],
     }
 
 
@@ -92,7 +93,7 @@ def copy(made, tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def markup(path):
@@ -111,7 +112,7 @@ def drawings(path):
 def test_every_command_keeps_names_as_text_and_its_report_can_be_redrawn(kind, made, copy, ridelab):
     folder, printed = copy(kind, kind), made(kind).with_suffix(".txt").read_text(encoding="utf-8")
     assert "\x1b" not in printed
-    assert ("[red]" in printed) == (kind not in ("simulate", "price"))
+    assert ("[red]" in printed) == (kind not in ("simulate", "price", "reproduce"))
     for path in folder.glob("*.csv"):
         for cell in (cell for row in rows(path) for pair in row.items() for cell in pair):
             assert cell[:1] not in tuple("=+-@") or np.isfinite(float(cell)), (path.name, cell)
@@ -146,6 +147,9 @@ def test_the_charts_show_the_runs_own_numbers(made):
     plan, let = found["sota"]["Chance of being on time, by budget"]["traces"]
     assert (plan["x"][-1], plan["y"]) == (15, column("sota", "on_time.csv", "on_time"))
     assert let["y"] == column("sota", "on_time.csv", "let_on_time")
+    shares = found["reproduce"]["Transit's share, %"]["traces"][1]
+    assert shares["x"] == [32.9, 23.2, 15.5, 10.2, 6.3]
+    assert shares["y"] == column("reproduce", "table-3-4.csv", "transit_share_percent")
 
 
 def test_each_vehicle_is_at_its_stops_and_drives_only_along_streets(made):

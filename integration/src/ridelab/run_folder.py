@@ -2,7 +2,7 @@
 
 Files are written to a hidden folder inside it. One rename marks them complete, and they are then
 moved up, `summary.json` last. If the process dies during the move, the next use finishes it.
-Only a journal is written in place, a line at a time, so that a search can go on after a kill.
+Only what a command `resumes` from after a kill is written in place: a journal, or finished steps.
 """
 
 import json
@@ -21,18 +21,18 @@ from ridelab import __version__
 from ridelab.errors import InputError
 from ridelab.scenario.files import scenario_text
 from ridelab.scenario.model import Scenario
+from ridelab.spreadsheet import as_text_cells
 
 FORMAT_VERSION = 1
 JOURNAL = "evaluations.jsonl"
+STEPS = "steps"
 REPORT = "report.html"
 _SUMMARY = "summary.json"
-_PARTIAL, _COMPLETE, _EARLIER = ".ridelab-partial-", ".ridelab-complete", ".earlier"
-# Apostrophes that are already there get one more, so that the guard can be undone.
-_FORMULA = r"'*(?:\s*[-+=@\uff0d\uff0b\uff1d\uff20]|[\t\r])"
-_PLAIN_NUMBER = r"^[-+]?[0-9]+(\.[0-9]+)?$"
+_HIDDEN = ".ridelab-"
+_PARTIAL, _COMPLETE, _EARLIER = f"{_HIDDEN}partial-", f"{_HIDDEN}complete", ".earlier"
 
 
-def check_out(folder: Path, *, journal: bool = False) -> None:
+def check_out(folder: Path, *, resumes: str | None = None) -> None:
     """Refuse, before any work is done, a folder that a run may not or cannot be written to."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
@@ -42,11 +42,11 @@ def check_out(folder: Path, *, journal: bool = False) -> None:
     if nearest != folder:
         return
     _finish_move(folder)
-    names = {path.name for path in folder.iterdir() if not path.name.startswith(_PARTIAL)}
+    names = {path.name for path in folder.iterdir() if not path.name.startswith(_HIDDEN)}
     if names == {JOURNAL}:
-        if not journal and (folder / JOURNAL).stat().st_size:
+        if resumes != JOURNAL and (folder / JOURNAL).stat().st_size:
             raise InputError(f"--out {folder} holds an unfinished search or sweep; name another")
-    elif names and _earlier_summary(folder) is None:
+    elif names - {resumes} and not is_run(folder):
         raise InputError(f"--out {folder} has files and is not a run; name a new or empty folder")
 
 
@@ -57,13 +57,10 @@ def write_run(
     summary: Mapping[str, Any],
     files: Mapping[str, pl.DataFrame | str | bytes],
     *,
-    journal: bool = False,
+    resumes: str | None = None,
 ) -> None:
-    """Write the files, the resolved scenario, the report and the summary, over an earlier run's.
-
-    With `journal`, the folder's journal is this run's, and stays.
-    """
-    check_out(folder, journal=journal)
+    """Write the files, the resolved scenario, the report and the summary, over an earlier run's."""
+    check_out(folder, resumes=resumes)
     if scenario is not None:
         files = {**files, "scenario.toml": scenario_text(scenario)}
     header = {"format_version": FORMAT_VERSION, "ridelab_version": __version__, "command": command}
@@ -78,7 +75,7 @@ def write_run(
         for name, content in files.items():
             _write(staging / name, content)
         _write_report(staging, folder.resolve().name, summary)
-        names = sorted([path.name for path in staging.iterdir()] + [JOURNAL] * journal)
+        names = sorted([path.name for path in staging.iterdir()] + [JOURNAL] * (resumes == JOURNAL))
         _write(staging / _SUMMARY, json.dumps({**summary, "files": names}, indent=2) + "\n")
         staging.rename(folder / _COMPLETE)
     except BaseException:
@@ -116,13 +113,6 @@ def replace_file(path: Path, text: str) -> None:
         Path(staging, path.name).replace(path)
 
 
-def as_written_cells(cells: pl.Series) -> pl.Series:
-    """Cells of a run's CSV file, without the apostrophes that guard them in a spreadsheet."""
-    if not cells.str.starts_with("'").any():
-        return cells
-    return cells.str.replace(f"^'({_FORMULA})", "${1}")
-
-
 def _write_report(folder: Path, name: str, summary: Mapping[str, Any]) -> None:
     """A fault in drawing must not cost the results of a run that may have taken hours."""
     try:
@@ -137,24 +127,11 @@ def _write_report(folder: Path, name: str, summary: Mapping[str, Any]) -> None:
 
 
 def _write(path: Path, content: pl.DataFrame | str | bytes) -> None:
-    data = _as_text_cells(content).write_csv() if isinstance(content, pl.DataFrame) else content
+    data = as_text_cells(content).write_csv() if isinstance(content, pl.DataFrame) else content
     with path.open("wb") as file:
         file.write(data.encode() if isinstance(data, str) else data)
         file.flush()
         os.fsync(file.fileno())
-
-
-def _as_text_cells(table: pl.DataFrame) -> pl.DataFrame:
-    """Put an apostrophe before each cell and heading that a spreadsheet would run as a formula."""
-
-    def guard(cells: pl.Expr) -> pl.Expr:
-        is_formula = cells.str.contains(f"^{_FORMULA}") & ~cells.str.contains(_PLAIN_NUMBER)
-        return pl.when(is_formula).then("'" + cells).otherwise(cells)
-
-    texts = [name for name, kind in table.schema.items() if kind == pl.String]
-    table = table.with_columns(guard(pl.col(name)).alias(name) for name in texts)
-    headings = pl.DataFrame({"name": table.columns}).select(guard(pl.col("name"))).to_series()
-    return table.rename(dict(zip(table.columns, headings, strict=True)))
 
 
 def _earlier_summary(folder: Path) -> dict[str, Any] | None:

@@ -158,6 +158,7 @@ def test_each_trip_reports_its_own_route(seed, build):
         assert graph.end_time_s[trip] == [fleet.available_from_s[vehicle], *times][-1]
         legs = [snapshot.network.distance_m(a, b) for a, b in pairwise(nodes)]
         assert graph.distance_m[trip] == pytest.approx(sum(legs))
+        assert graph.distance_m_of([trip, 0, trip])[::2] == pytest.approx(sum(legs))
 
 
 @settings(max_examples=60)

@@ -26,6 +26,8 @@ def check(
     method: given.Method = None,
     rebalance: given.Rebalance = None,
     history: given.History = None,
+    lookahead: given.Lookahead = None,
+    values: given.Values = None,
     zones: given.Zones = None,
     column: given.Column = None,
     date_order: given.DateOrder = None,

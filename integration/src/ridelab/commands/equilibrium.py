@@ -4,9 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ridelab.design.flags import ScenarioFile
 from ridelab.errors import InputError
-from ridelab.flags import Data, Out, Seed, Threads
+from ridelab.flags import Data, Out, ScenarioFile, Seed, Threads
 from ridelab.terminal import say_where
 
 
@@ -28,7 +27,7 @@ def equilibrium(
     """Find the mode shares and profit once travellers have learned what the services are like."""
     from ridelab.design import display
     from ridelab.design.calibrate import with_transit_share
-    from ridelab.design.output import write_equilibrium
+    from ridelab.design.output.equilibrium import write_equilibrium
     from ridelab.design.settle import settle
     from ridelab.run_folder import check_out
     from ridelab.scenario.files import load_scenario

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument
 
 from ridelab.errors import InputError
-from ridelab.intake.flags import flag
+from ridelab.flags import flag
 from ridelab.terminal import say
 
 

@@ -4,8 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ridelab.design.flags import ScenarioFile, Scheduler, Workers
-from ridelab.flags import Data, Out, Seed
+from ridelab.flags import Data, Out, ScenarioFile, Scheduler, Seed, Workers
 from ridelab.terminal import say_where
 
 
@@ -28,8 +27,8 @@ def optimize(
     from ridelab.design import display
     from ridelab.design.batch import pools
     from ridelab.design.optimize import DesignJob, find_optimum, replicates
-    from ridelab.design.output import write_optimum
-    from ridelab.run_folder import check_out
+    from ridelab.design.output.optimize import write_optimum
+    from ridelab.run_folder import JOURNAL, check_out
     from ridelab.scenario.files import load_scenario
 
     flags = {
@@ -39,7 +38,7 @@ def optimize(
     }
     settings = load_scenario(scenario, data=data, flags=flags)
     scenarios = replicates(settings)
-    check_out(out, journal=True)
+    check_out(out, resumes=JOURNAL)
     with pools(settings, scheduler, workers) as open_pool:
         job = DesignJob(scenarios, display.prepare(scenarios))
         optimum = find_optimum(job, open_pool, out)

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from ridelab.flags import Data, Out, Seed, Threads
+from ridelab.flags import Data, Out, ScenarioFile, Seed, Threads
 from ridelab.terminal import say_where
 
 
 def price(
-    scenario: Annotated[Path, Argument(help="A scenario file. Flags override it.")],
+    scenario: ScenarioFile,
     *,
     policy: Annotated[
         str | None,

@@ -5,9 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ridelab.flags import Threads
-from ridelab.intake.flags import flag
-from ridelab.terminal import say, show, show_json
+from ridelab.flags import Threads, flag
+from ridelab.terminal import say, say_where, show, show_json
 
 _NAMES = (
     "table-2.1, table-3.4, table-3.6, table-3.7, table-3.8, section-5.5.2, section-5.5.3 or all."
@@ -43,9 +42,10 @@ def reproduce(
 ) -> None:
     """Rerun the experiments of Liu (2019) beside its figures. Stop at will; it goes on."""
     from ridelab.reproduce.catalogue import EXPERIMENTS, find_names
-    from ridelab.reproduce.output import check_out, write_tables
+    from ridelab.reproduce.output import write_tables
     from ridelab.reproduce.steps import Steps
     from ridelab.reproduce.study import Study
+    from ridelab.run_folder import STEPS, check_out, read_summary
     from ridelab.transit.trips import parse_date
 
     chosen, steps = find_names(names), Steps(out)
@@ -61,7 +61,7 @@ def reproduce(
         date=None if date is None else parse_date(date),
         threads=threads,
     )
-    check_out(out)
+    check_out(out, resumes=STEPS)
     tables = []
     try:
         for name in chosen:
@@ -72,11 +72,11 @@ def reproduce(
     except KeyboardInterrupt:
         say(f"Stopped. The finished steps are in {out}, and the same command goes on from them.")
         raise
-    about = {"experiments": chosen, "quick": quick, "end": end, "share": share}
-    summary = write_tables(out, about, tables)
+    write_tables(out, study.question(chosen), tables, synthetic=study.is_synthetic)
     if as_json:
-        show_json(summary)
+        show_json(read_summary(out))
     else:
         caveat = " Ours are for a smaller case." * (quick or (share or 1) < 1)
         show(f"Figures in brackets are the published ones.{caveat}")
-    say(f"Ran {steps.ran} steps and reused {steps.kept}. The results are in {out}.")
+    say(f"Ran {steps.ran} steps and reused {steps.kept}.")
+    say_where(out)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import fleetbo
+from ridelab.design.figures import Figures
 from ridelab.design.workers import Job, Pool, local_pool
 from ridelab.errors import InputError
 from ridelab.inputs.limits import allowed_bytes
@@ -80,3 +81,7 @@ def count_doubts(evaluations: Sequence[fleetbo.Evaluation]) -> dict[str, int]:
         message = f"{counts[name]} of {len(evaluations)} evaluations {advice[name]}"
         warnings.warn(message, BatchWarning, stacklevel=2)
     return counts
+
+
+def worked(evaluations: Sequence[fleetbo.Evaluation]) -> list[Figures]:
+    return [each.figures for each in evaluations if each.error is None]

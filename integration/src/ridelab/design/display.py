@@ -5,13 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import fleetbo
 import modechoice
-from ridelab.design.batch import duration
+from ridelab.design.batch import duration, worked
+from ridelab.design.combinations import Combination, command_of
 from ridelab.design.figures import Figures, defined
 from ridelab.design.intervals import interval
 from ridelab.design.market import Market, prepare_markets
 from ridelab.design.optimize import Optimum
-from ridelab.design.output import labels, worked
-from ridelab.design.sweep import Combination, command_of
 from ridelab.intake.describe import network_lines, trip_lines
 from ridelab.scenario.design import TRANSIT
 from ridelab.scenario.files import with_settings
@@ -107,7 +106,7 @@ def show_sweep(
     columns, confidence = _SWEPT[command_of(scenario)], scenario.sweep.confidence
     rows = [
         [
-            *labels(combination).values(),
+            *combination.texts().values(),
             *(
                 interval(defined(worked(group), name), confidence).text(form)
                 for _, name, form in columns

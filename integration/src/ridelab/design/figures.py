@@ -9,8 +9,8 @@ import fleetbo
 import modechoice
 from ridelab.design.offer import Terms
 from ridelab.design.supply import Driving
+from ridelab.inputs.arrays import Floats
 from ridelab.inputs.geo import METRES_PER_MILE
-from ridelab.inputs.streets import Floats
 from ridelab.scenario.design import TRANSIT
 from ridelab.scenario.model import Scenario
 

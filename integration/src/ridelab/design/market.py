@@ -3,26 +3,24 @@
 Scenarios prepared together share what they have in common, such as the travel-time table.
 """
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
-import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 import rebalance
 from pooling_core import Requests, RoadNetwork
 from ridelab.design.offer import check_offer, choice_model
+from ridelab.design.shared import Shared, history_key, streets_key
 from ridelab.design.transit import Journeys, transit_journeys
-from ridelab.inputs.limits import check_memory, estimate_bytes
-from ridelab.inputs.load import load_history, load_streets, load_trips
-from ridelab.inputs.streets import Floats, Ints, Streets
+from ridelab.inputs.arrays import Floats, Ints
+from ridelab.inputs.digest import inputs_digest
+from ridelab.inputs.limits import check_run
+from ridelab.inputs.streets import Streets
 from ridelab.inputs.trips import History, Trips
 from ridelab.scenario.model import Scenario
 
-T = TypeVar("T")
 _WALKING_RANGE_M = 805.0
 
 
@@ -50,40 +48,9 @@ class Market:
         return inputs_digest(self.streets, self.trips, self.history, *self.journeys)
 
 
-class Shared:
-    """Makes each thing once for each value of the settings that it depends on."""
-
-    def __init__(self, threads: int | None = None) -> None:
-        self._threads = threads
-        self._made: dict[str, Any] = {}
-
-    def once(self, make: Callable[[], T], *key: object) -> T:
-        if repr(key) not in self._made:
-            self._made[repr(key)] = make()
-        made: T = self._made[repr(key)]
-        return made
-
-    def streets(self, scenario: Scenario) -> Streets:
-        return self.once(lambda: load_streets(scenario), "streets", _streets_key(scenario))
-
-    def network(self, scenario: Scenario, hour: int | None = None) -> RoadNetwork:
-        streets = self.streets(scenario)
-        return self.once(lambda: streets.road_network(self._threads, hour=hour), id(streets), hour)
-
-    def trips(self, scenario: Scenario) -> Trips:
-        streets = self.streets(scenario)
-        return self.once(lambda: load_trips(scenario, streets), "trips", _trips_key(scenario))
-
-    def history(self, scenario: Scenario) -> History | None:
-        if scenario.rebalance.method != "proactive":
-            return None
-        streets = self.streets(scenario)
-        return self.once(lambda: load_history(scenario, streets), _history_key(scenario))
-
-
 def market_key(scenario: Scenario) -> str:
     """Scenarios with the same key have the same market."""
-    return repr((_history_key(scenario), _transit_key(scenario), scenario.equilibrium.zones))
+    return repr((history_key(scenario), _transit_key(scenario), scenario.equilibrium.zones))
 
 
 def prepare_markets(
@@ -99,7 +66,7 @@ def prepare_markets(
         check_offer(scenario)
         requests, nodes = shared.trips(scenario).requests, len(shared.streets(scenario))
         vehicles = sum(service.fleet for service in scenario.services.values())
-        check_memory(scenario, estimate_bytes(scenario, nodes, requests, vehicles))
+        check_run(scenario, nodes, requests, vehicles)
         shared.history(scenario)
         groups[_transit_key(scenario)][market_key(scenario)] = scenario
     markets = {}
@@ -110,21 +77,6 @@ def prepare_markets(
         for (key, scenario), journeys in zip(group.items(), found, strict=True):
             markets[key] = _market(scenario, shared, journeys)
     return [markets[market_key(scenario)] for scenario in scenarios]
-
-
-def inputs_digest(streets: Streets, trips: Trips, history: History | None, *more: Any) -> str:
-    """Changes with what was read, and not with where its files lie or with rounding error."""
-    arrays = [
-        *(value for value in vars(trips.requests).values() if value is not None),
-        *(streets.from_node, streets.to_node, streets.travel_time_s, streets.length_m, streets.xy),
-        *(array for day in (history.days if history else ()) for array in day),
-        *(() if streets.hourly_time_s is None else streets.hourly_time_s),
-        *more,
-    ]
-    digest = hashlib.sha256()
-    for array in arrays:
-        digest.update((np.round(np.asarray(array, dtype="<f8"), 2) + 0.0).tobytes())
-    return digest.hexdigest()
 
 
 def _market(scenario: Scenario, shared: Shared, journeys: Journeys) -> Market:
@@ -164,21 +116,7 @@ def _zones(streets: Streets, count: int | None) -> Ints:
     return rebalance.Zones.from_kmeans(streets.xy, count).zone_of_node
 
 
-def _streets_key(scenario: Scenario) -> str:
-    return scenario.model_dump_json(include={"city", "network", "files"})
-
-
-def _trips_key(scenario: Scenario) -> str:
-    return scenario.model_dump_json(include={"city", "network", "files", "demand", "seed"})
-
-
-def _history_key(scenario: Scenario) -> str:
-    table = scenario.rebalance
-    past = (table.history, float(table.horizon_s)) if table.method == "proactive" else None
-    return repr((_trips_key(scenario), past))
-
-
 def _transit_key(scenario: Scenario) -> str:
     demand, value_of_time = scenario.demand, choice_model(scenario).value_of_time()
     timetable = scenario.transit.model_dump_json(), demand.date, demand.start, demand.end
-    return repr((_streets_key(scenario), timetable, value_of_time))
+    return repr((streets_key(scenario), timetable, value_of_time))

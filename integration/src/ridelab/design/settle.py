@@ -10,7 +10,7 @@ from ridelab.design import offer
 from ridelab.design.figures import Figures, Ledger, mean_figures
 from ridelab.design.market import Market
 from ridelab.design.supply import SimulatedSupply, limits_s
-from ridelab.inputs.streets import Floats
+from ridelab.inputs.arrays import Floats
 from ridelab.scenario.model import Scenario
 
 

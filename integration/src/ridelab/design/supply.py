@@ -7,7 +7,7 @@ import numpy as np
 import modechoice
 import pooling_core
 from ridelab.design.market import Market
-from ridelab.inputs.streets import Floats, Ints
+from ridelab.inputs.arrays import Floats, Ints
 from ridelab.scenario.design import Service
 from ridelab.scenario.model import Scenario
 from ridelab.seeds import random_for

@@ -10,8 +10,9 @@ import transit_sota
 from pooling_core import Requests
 from ridelab.design.offer import choice_model
 from ridelab.errors import InputError
+from ridelab.inputs.arrays import Floats
 from ridelab.inputs.city import AVENUE_EVERY
-from ridelab.inputs.streets import Floats, Streets
+from ridelab.inputs.streets import Streets
 from ridelab.scenario.model import Scenario
 
 _BLOCKS_A_LINE, _BLOCKS_A_STOP = 2 * AVENUE_EVERY, AVENUE_EVERY // 2

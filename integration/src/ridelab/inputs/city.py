@@ -4,7 +4,9 @@ import numpy as np
 import polars as pl
 
 from pooling_core import Requests
-from ridelab.inputs.streets import METRES_PER_DEGREE, Floats, Ints, Streets
+from ridelab.inputs.arrays import Floats, Ints
+from ridelab.inputs.geo import METRES_PER_DEGREE
+from ridelab.inputs.streets import Streets
 from ridelab.inputs.trips import Trips
 from ridelab.scenario.inputs import City, Demand
 from ridelab.seeds import random_for

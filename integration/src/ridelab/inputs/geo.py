@@ -32,6 +32,12 @@ def straight_line_m(lat: Floats, lon: Floats, other_lat: Floats, other_lon: Floa
     return np.asarray(METRES_PER_DEGREE * np.degrees(angle))
 
 
+def flat_m(lat: Floats, lon: Floats, city_lat: Floats, city_lon: Floats) -> Floats:
+    """Metres east and north of the city's first place, which is accurate enough across it."""
+    east = ((lon - city_lon[0] + 180) % 360 - 180) * np.cos(np.radians(city_lat.mean()))
+    return np.asarray(METRES_PER_DEGREE * np.column_stack([east, lat - city_lat[0]]))
+
+
 def transform(x: Floats, y: Floats, source: str, target: str, name: str) -> tuple[Floats, Floats]:
     """Change projection. Longitude comes first, whatever the projection's own order."""
     pyproj = geo_library("pyproj", f"the projection of {name}")

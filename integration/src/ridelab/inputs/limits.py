@@ -69,6 +69,10 @@ def estimate_bytes(
     }
 
 
+def check_run(scenario: Scenario, n_nodes: int, requests: Requests, n_vehicles: int) -> None:
+    check_memory(scenario, estimate_bytes(scenario, n_nodes, requests, n_vehicles))
+
+
 def check_memory(scenario: Scenario, parts: dict[str, float]) -> None:
     allowed, needed = allowed_bytes(scenario), sum(parts.values())
     if allowed is not None and needed > allowed:

@@ -12,10 +12,8 @@ from scipy.spatial import KDTree
 from pooling_core import RoadNetwork
 from ridelab.inputs.arrays import Floats, Ints
 from ridelab.inputs.cache import trim_cache
-from ridelab.inputs.geo import METRES_PER_DEGREE
+from ridelab.inputs.geo import flat_m
 from ridelab.inputs.table import TextTable
-
-__all__ = ["METRES_PER_DEGREE", "NOT_A_NODE", "Floats", "Ints", "LeftOut", "Streets"]
 
 NOT_A_NODE = "which is not a node of the network"
 
@@ -56,21 +54,16 @@ class Streets:
     def __len__(self) -> int:
         return len(self.node_ids)
 
-    def project(self, lat: Floats, lon: Floats) -> Floats:
-        """Metres east and north of the first node, which is accurate enough across a city."""
-        east = ((lon - self.lon[0] + 180) % 360 - 180) * np.cos(np.radians(self.lat.mean()))
-        return np.asarray(METRES_PER_DEGREE * np.column_stack([east, lat - self.lat[0]]))
-
     @cached_property
     def xy(self) -> Floats:
-        return self.project(self.lat, self.lon)
+        return self._project(self.lat, self.lon)
 
     def nearest_nodes(self, lat: Floats, lon: Floats, within_m: float) -> Ints:
         """The nearest node to each point, or -1 if none is in range."""
         return self._nearest(self._tree, lat, lon, within_m)
 
     def nearest_left_out(self, lat: Floats, lon: Floats, within_m: float) -> Ints:
-        tree = KDTree(self.project(self.left_out.lat, self.left_out.lon))
+        tree = KDTree(self._project(self.left_out.lat, self.left_out.lon))
         return self._nearest(tree, lat, lon, within_m)
 
     def named_nodes(self, table: TextTable, column: str) -> Ints:
@@ -106,10 +99,13 @@ class Streets:
     def _all_ids(self) -> pl.Series:
         return pl.concat([self.node_ids, self.left_out.node_ids])
 
+    def _project(self, lat: Floats, lon: Floats) -> Floats:
+        return flat_m(lat, lon, self.lat, self.lon)
+
     def _nearest(self, tree: KDTree, lat: Floats, lon: Floats, within_m: float) -> Ints:
         nodes = np.full(len(lat), -1)
         is_place = (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
-        points = self.project(lat[is_place], lon[is_place])
+        points = self._project(lat[is_place], lon[is_place])
         found = tree.query(points, distance_upper_bound=within_m)[1]
         nodes[is_place] = np.where(found < tree.n, found, -1)
         return nodes

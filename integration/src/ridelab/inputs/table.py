@@ -29,18 +29,11 @@ class TextTable:
     cells: pl.DataFrame
 
     @classmethod
-    def read(
-        cls,
-        path: Path,
-        names: Mapping[str, Sequence[str]] | None = None,
-        files: Files | None = None,
-    ) -> Self:
-        """Read the columns in `names`, each with its other spellings, or else every column."""
-        spellings = {name: (name, *others) for name, others in (names or {}).items()}
+    def read(cls, path: Path, names: Mapping[str, Sequence[str]], files: Files | None) -> Self:
+        """Read the columns in `names`, each with its other spellings."""
+        spellings = {name: (name, *others) for name, others in names.items()}
         known = [name for group in spellings.values() for name in group]
         source = Source.open(path, known, files or Files(), WHOLE_TABLE)
-        if names is None:
-            spellings = {name.lower(): (name,) for name in source.header.names if name}
         found = {name: source.find(group) for name, group in spellings.items()}
         return cls.whole(source, {name: at for name, at in found.items() if at is not None})
 

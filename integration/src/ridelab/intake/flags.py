@@ -7,10 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ridelab.errors import InputError
-
-
-def flag(metavar: str, description: str) -> Any:
-    return Option(metavar=metavar, help=description)
+from ridelab.flags import flag
 
 
 def _switch(name: str, description: str) -> Any:

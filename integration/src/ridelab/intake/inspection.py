@@ -14,7 +14,7 @@ from ridelab.intake import describe
 from ridelab.scenario.fields import LATEST_CLOCK_S, clock_text
 from ridelab.scenario.files import with_settings
 from ridelab.scenario.model import Scenario
-from ridelab.simulation.run import check_services
+from ridelab.simulation.run import check_services, load_lookahead
 
 
 def inspect_inputs(scenario: Scenario, tell: Callable[[str], None]) -> dict[str, Any]:
@@ -41,6 +41,11 @@ def inspect_inputs(scenario: Scenario, tell: Callable[[str], None]) -> dict[str,
         history = load_history(scenario, streets)
         report["history"] = {"rows": history.rows, "days": len(history.days)}
         tell(describe.history_line(history))
+    if scenario.lookahead.is_on:
+        past_days, _ = load_lookahead(_with_window(scenario), streets)
+        report["past_days"] = [day.rows for day in past_days]
+        source = f"{len(past_days)} past days to learn from" if past_days else "the values fit"
+        tell(f"Look-ahead: {source}.")
 
     requests = None if trips is None else trips.requests
     parts = limits.estimate_bytes(scenario, len(streets), requests, n_vehicles)

@@ -7,7 +7,7 @@ import polars as pl
 
 from requestpricing import EXCLUSIVE, SHARED
 from ridelab.errors import InputError
-from ridelab.inputs.limits import check_memory, estimate_bytes
+from ridelab.inputs.limits import check_run
 from ridelab.inputs.load import load_history, load_streets, load_trips
 from ridelab.inputs.streets import Streets
 from ridelab.inputs.trips import Trips
@@ -30,8 +30,7 @@ def load_days(scenario: Scenario) -> tuple[Inputs, Inputs]:
         raise InputError("a quote is a promise, so price needs fixed times: drop network.hourly")
     streets = load_streets(scenario)
     trips, vehicles = load_trips(scenario, streets), _two_fleets(scenario, streets)
-    needed = estimate_bytes(scenario, len(streets), trips.requests, len(vehicles.ids))
-    check_memory(scenario, needed)
+    check_run(scenario, len(streets), trips.requests, len(vehicles.ids))
     history = load_history(scenario, streets) if scenario.rebalance.method == "proactive" else None
     earlier = warm_up_scenario(scenario)
     earlier_trips = _warm_up_trips(earlier, streets)

@@ -69,7 +69,7 @@ def list_offers(market: Market, graph: TripGraph, trips: Ints, new_rows: Ints) -
     row, trip = ids[stops.request[pickup]], trips[owner]
     vehicle = graph.vehicle[trip].astype(np.int64)
     present = graph.current[vehicle]
-    metres = route_lengths_m(graph, np.concatenate((trip, present))).reshape(2, -1)
+    metres = graph.distance_m_of(np.concatenate((trip, present))).reshape(2, -1)
     return Offers(
         trip,
         vehicle,
@@ -79,19 +79,6 @@ def list_offers(market: Market, graph: TripGraph, trips: Ints, new_rows: Ints) -
         added_m=metres[0] - metres[1],
         added_s=graph.end_time_s[trip] - graph.end_time_s[present],
     )
-
-
-def route_lengths_m(graph: TripGraph, trips: Ints) -> Floats:
-    """As `graph.distance_m[trips]`, without measuring the rest of the graph."""
-    stops, network = graph.stops, graph.snapshot.network
-    owner, stop = _spans(stops.first, trips)
-    start = graph.snapshot.fleet.node[graph.vehicle[trips]]
-    previous = np.where(stop == stops.first[trips][owner], start[owner], stops.node[stop - 1])
-    # In order of destination, which is the order of the travel-time table.
-    legs, leg = np.unique(stops.node[stop] * network.n_nodes + previous, return_inverse=True)
-    destination, origin = np.divmod(legs, network.n_nodes)
-    metres = network.distance_m(origin, destination)[leg]
-    return np.bincount(owner, metres, len(trips)).astype(np.float64)
 
 
 def _quoted_times(

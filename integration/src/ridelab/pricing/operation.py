@@ -6,7 +6,6 @@ import pooling_core
 from ridelab.inputs.arrays import Floats, Ints
 from ridelab.pricing.ledger import Ledger
 from ridelab.pricing.market import SERVICES, Market
-from ridelab.pricing.offers import route_lengths_m
 from ridelab.pricing.terms import Terms
 from ridelab.simulation.parts import graph_options, make_rebalancer
 
@@ -55,24 +54,16 @@ class Operation:
 
     def rebalance(self, travellers: Ints) -> None:
         """Send each fleet's idle vehicles toward those of these that it made no offer to."""
-        market, simulator = self.market, self.simulator
-        vehicles, nodes, targets = simulator.free_vehicles()
-        travellers = travellers[market.has_path[travellers]]
+        travellers = travellers[self.market.has_path[travellers]]
         for service, rebalancer in enumerate(self._rebalancers):
-            own = market.inputs.vehicles.fleet.service[vehicles] == service
-            if rebalancer is None or not own.any():
-                continue
-            missed = market.travellers.origin[
-                travellers[self.ledger.vehicle[travellers, service] < 0]
-            ]
-            new_targets = rebalancer.rebalance(
-                simulator.time_s, nodes[own], targets[own], missed, market.network.travel_time_s
-            )
-            simulator.send(vehicles[own], new_targets)
+            if rebalancer is not None:
+                missed = travellers[self.ledger.vehicle[travellers, service] < 0]
+                self.simulator.rebalance(
+                    rebalancer, self.market.travellers.origin[missed], service=service
+                )
 
     def _trip_costs(self, graph: pooling_core.TripGraph) -> Floats:
-        metres = route_lengths_m(graph, np.arange(len(graph)))
         seconds = graph.end_time_s - graph.snapshot.time_s
         service = graph.snapshot.fleet.service[graph.vehicle]
-        cost = self.terms.cost(self.market, service, metres, seconds)
+        cost = self.terms.cost(self.market, service, graph.distance_m, seconds)
         return np.minimum(-_COST_SCALE * self.market.price_coefficient * cost, _STRANDING_COST / 2)

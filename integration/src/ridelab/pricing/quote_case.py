@@ -1,14 +1,13 @@
 """The file that `ridelab quote` reads. Its keys are the symbols of eq. 4.8 and 4.17."""
 
-import json
 import math
-from collections import Counter
 from pathlib import Path
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from ridelab.errors import InputError
+from ridelab.inputs.json_file import read_json
 
 # A reference case carries its own answer, which plays no part in the quote.
 _ANNOTATIONS = frozenset({"name", "expected", "globally_concave", "other_local_optima"})
@@ -94,13 +93,7 @@ class PairCase(_Case):
 
 
 def read_case(path: Path) -> SingleCase | PairCase:
-    try:
-        # Given bytes, `json` detects UTF-8, UTF-16, UTF-32 and their byte-order marks.
-        document = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: save it as UTF-8 ({error})") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from error
+    document = read_json(path)
     if not isinstance(document, dict) or document.keys() & {"one_request", "two_request"}:
         raise InputError(f"{path}: must hold one case, as one JSON object")
     model = PairCase if "requests" in document else SingleCase
@@ -108,13 +101,6 @@ def read_case(path: Path) -> SingleCase | PairCase:
         return model.model_validate({k: v for k, v in document.items() if k not in _ANNOTATIONS})
     except ValidationError as error:
         raise InputError(f"{path}: {'; '.join(map(_describe, error.errors()))}") from error
-
-
-def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
-    for key, count in Counter(key for key, _ in members).items():
-        if count > 1:
-            raise ValueError(f"the key {key!r} is given {count} times")
-    return dict(members)
 
 
 def _describe(fault: Any) -> str:

@@ -22,9 +22,3 @@ def doubts(run: Run) -> Iterator[str]:
         yield "The shares had not settled by the last day, so this is not an equilibrium."
     if run.summary.get("exact") is False:
         yield "The plan's chances are a lower bound, not the proven optimum."
-
-
-def is_synthetic(run: Run) -> bool:
-    if run.summary["command"] == "sota":
-        return False
-    return not {"network.path", "demand.requests"} <= run.settings.keys()

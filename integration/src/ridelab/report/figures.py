@@ -66,7 +66,7 @@ def headline(runs: Sequence[Run], figures: Sequence[Figure]) -> list[Block]:
         for figure in figures[:_TILES]
     ]
     if len(runs) == 1:
-        return [Tiles("Figures", wide=True, tiles=tiles, colour_of_run={})]
+        return [Tiles("Figures", wide=True, tiles=tiles, colour_of_run={})] if tiles else []
     colours = {run.name: colour(count) for count, run in enumerate(runs)}
     caption = f"Small figures are differences from {runs[0].name}."
     names = [
@@ -75,25 +75,24 @@ def headline(runs: Sequence[Run], figures: Sequence[Figure]) -> list[Block]:
         if any(run.settings.get(name) != runs[0].settings.get(name) for run in runs)
     ]
     same = "" if names else "None: the runs have the same settings."
-    return [
-        Tiles("Figures", caption, wide=True, tiles=tiles, colour_of_run=colours),
-        Table(
-            "Settings that differ",
-            same,
-            wide=True,
-            folded=len(names) > _OPEN_ROWS,
-            **_setting_cells(runs, names),
-        ),
-    ]
+    is_long, cells = len(names) > _OPEN_ROWS, _setting_cells(runs, names)
+    differing = Table("Settings that differ", same, wide=True, folded=is_long, **cells)
+    if not tiles:
+        return [differing]
+    return [Tiles("Figures", caption, wide=True, tiles=tiles, colour_of_run=colours), differing]
 
 
 def appendix(runs: Sequence[Run], figures: Sequence[Figure]) -> list[Block]:
-    if len(runs) > 1:
-        return [Table("All figures", wide=True, **_figure_cells(runs, figures))]
-    return [
-        Table("All figures", folded=True, **_figure_cells(runs, figures)),
-        Table("Settings", folded=True, **_setting_cells(runs, list(runs[0].settings))),
-    ]
+    is_alone = len(runs) == 1
+    tables: list[Block] = []
+    if figures:
+        cells = _figure_cells(runs, figures)
+        tables.append(Table("All figures", wide=not is_alone, folded=is_alone, **cells))
+    if is_alone:
+        tables.append(
+            Table("Settings", folded=True, **_setting_cells(runs, list(runs[0].settings)))
+        )
+    return tables
 
 
 def setting_text(value: Any) -> str:

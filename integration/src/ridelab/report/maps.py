@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ridelab.inputs.arrays import Floats, Ints
-from ridelab.inputs.geo import METRES_PER_DEGREE
+from ridelab.inputs.geo import flat_m
 from ridelab.report import occupancy
 from ridelab.report.blocks import Block, Replay, UnservedMap
 from ridelab.report.figures import prefix
@@ -57,8 +57,8 @@ def _plan(run: Run) -> _Plan:
     """A long, thin city is laid on its side, to fill a screen."""
     nodes = run.table("nodes.csv")
     lat, lon = nodes.numbers("lat"), nodes.numbers("lon")
-    east = ((lon - lon[0] + 180) % 360 - 180) * np.cos(np.radians(lat.mean()))
-    xy = METRES_PER_DEGREE * np.column_stack([east - east.mean(), lat - lat.mean()])
+    xy = flat_m(lat, lon, lat, lon)
+    xy -= xy.mean(axis=0)
     spreads, axes = np.linalg.eigh(xy.T @ xy)
     turn = 0.0
     if spreads[1] > _ELONGATED**2 * spreads[0]:

@@ -14,9 +14,9 @@ from markupsafe import Markup
 
 from ridelab import __version__
 from ridelab.errors import InputError
-from ridelab.report import equilibrium, pricing, search, simulation, sweep, transit
+from ridelab.report import equilibrium, pricing, reproduction, search, simulation, sweep, transit
 from ridelab.report.blocks import Block
-from ridelab.report.doubts import doubts, is_synthetic
+from ridelab.report.doubts import doubts
 from ridelab.report.figures import appendix, headline, prefix
 from ridelab.report.runs import Run
 from ridelab.report.section import Section
@@ -29,6 +29,7 @@ _SECTIONS: dict[str, Callable[[Sequence[Run]], Section]] = {
     "sweep": sweep.section,
     "price": pricing.section,
     "sota": transit.section,
+    "reproduce": reproduction.section,
 }
 _SCRIPTS = ("street_map.js", "fleet.js", "replay.js", "unserved.js", "charts.js", "main.js")
 
@@ -48,7 +49,7 @@ def render(runs: Sequence[Run]) -> str:
         sections=sections,
         groups=list(groups.values()),
         doubts=[prefix(run, runs) + doubt for run in runs for doubt in doubts(run)],
-        synthetic=[run.name for run in runs if is_synthetic(run)],
+        synthetic=[run.name for run in runs if run.summary.get("synthetic")],
         style=Markup(_asset("report.css")),
         scripts=scripts,
         hashes=hashes,

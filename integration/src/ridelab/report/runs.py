@@ -13,7 +13,7 @@ import polars as pl
 
 from ridelab.errors import InputError
 from ridelab.inputs.arrays import Bools, Floats, Ints
-from ridelab.run_folder import as_written_cells
+from ridelab.spreadsheet import as_written_cells
 
 _ADVICE = "a report needs the file as ridelab wrote it"
 
@@ -98,9 +98,9 @@ class Run:
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        """By dotted name. A transit answer has a question in place of a scenario."""
+        """By dotted name. `sota` and `reproduce` have a question in place of a scenario."""
         path = self.folder / "scenario.toml"
-        if self.summary["command"] == "sota":
+        if "question" in self.summary:
             return dict(self.summary["question"])
         try:
             return dict(_flatten(tomllib.loads(path.read_text(encoding="utf-8-sig"))))

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from ridelab.design import display
 from ridelab.design.batch import pools
-from ridelab.design.market import Market, inputs_digest, market_key
+from ridelab.design.market import Market, market_key
 from ridelab.design.optimize import DesignJob, find_optimum, replicates
-from ridelab.design.output import write_optimum
+from ridelab.design.output.optimize import write_optimum
 from ridelab.design.settings import identity, setting
 from ridelab.design.settle import settle
 from ridelab.errors import InputError
+from ridelab.inputs.digest import inputs_digest
 from ridelab.reproduce.shipped import Row, published
 from ridelab.reproduce.steps import file_digest
 from ridelab.reproduce.study import Study, scaled_fleet

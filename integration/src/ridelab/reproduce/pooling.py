@@ -7,7 +7,7 @@ from statistics import fmean
 
 from ridelab.design.sweep import SimulationRun
 from ridelab.design.workers import cores
-from ridelab.inputs.limits import check_memory, estimate_bytes
+from ridelab.inputs.limits import check_run
 from ridelab.inputs.vehicles import load_vehicles
 from ridelab.reproduce.shipped import Row, published
 from ridelab.reproduce.study import Study, scaled_fleet
@@ -64,9 +64,7 @@ def _prepare(study: Study, scenario: Scenario) -> SimulationRun:
     shared = study.shared
     streets, trips = shared.streets(scenario), shared.trips(scenario)
     vehicles = load_vehicles(scenario.fleet, streets, scenario.seed, files=scenario.files)
-    check_memory(
-        scenario, estimate_bytes(scenario, len(streets), trips.requests, len(vehicles.ids))
-    )
+    check_run(scenario, len(streets), trips.requests, len(vehicles.ids))
     inputs = Inputs(streets, trips, vehicles, shared.history(scenario))
     return SimulationRun(scenario, inputs, shared.network(scenario))
 

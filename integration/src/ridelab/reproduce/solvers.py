@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 import transit_sota as sota
 from ridelab.reproduce.shipped import Row, published
 from ridelab.reproduce.table import Column, Table, as_published
+from ridelab.transit.trips import load_kernels
 
 STEPS_A_MINUTE = 4
 BUDGETS = range(40, 181, 10)
@@ -27,8 +28,7 @@ _clock = time.perf_counter if os.name == "nt" else time.process_time
 
 def time_solvers(trips: Iterable[Trip], budgets: Sequence[int]) -> Row:
     """Each figure by [trip][budget][solver]. The solvers take turns, so drift affects all alike."""
-    line = sota.LineTables("", ["a", "b"], [{1: 1}], [{1: 1}])
-    sota.solve(sota.Network([line]), "a", "b", 2)  # loads the kernels
+    load_kernels()
     found = np.array(
         [[[_solve(trip, t, each) for each in SOLVERS.values()] for t in budgets] for trip in trips]
     )

@@ -14,18 +14,17 @@ from pathlib import Path
 
 from ridelab import __version__
 from ridelab.reproduce.shipped import Row
-from ridelab.run_folder import replace_file
+from ridelab.run_folder import STEPS, replace_file
 from ridelab.scenario.files import scenario_text
 from ridelab.scenario.model import Scenario
 from ridelab.terminal import say
 
-MARKER = ".ridelab-reproduce"
 _FORMAT_VERSION = 1
 
 
 class Steps:
     def __init__(self, out: Path) -> None:
-        self._out, self._folder = out, out / "steps"
+        self._folder = out / STEPS
         self.ran = self.kept = 0
 
     def place(self, label: str, key: object) -> Path:
@@ -43,9 +42,7 @@ class Steps:
             figures = dict(json.loads(path.read_bytes())["figures"])
             self.kept += 1
             return figures
-        self._out.mkdir(parents=True, exist_ok=True)
-        (self._out / MARKER).touch()
-        self._folder.mkdir(exist_ok=True)
+        self._folder.mkdir(parents=True, exist_ok=True)
         say(f"Running {label}.")
         began = time.perf_counter()
         record = {"format_version": _FORMAT_VERSION, "step": label, "figures": run()}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ridelab.design.market import Shared
+from ridelab.design.shared import Shared
 from ridelab.errors import InputError
 from ridelab.reproduce.shipped import shipped
 from ridelab.reproduce.steps import Steps
@@ -32,6 +32,21 @@ class Study:
     date: dt.date | None = None
     threads: int | None = None
     shared: Shared = field(default_factory=Shared)
+
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether generated inputs stand in for the real ones, or may do so."""
+        if self.inputs is not None:
+            return load_scenario(self.inputs, data=self.data).is_synthetic
+        return self.quick and self.data is None
+
+    def question(self, experiments: list[str]) -> dict[str, object]:
+        """The options that decide the figures."""
+        names = ("quick", "end", "share", "evaluations", "inputs", "gtfs")
+        given = {name: value for name in names if (value := getattr(self, name)) is not None}
+        texts = {n: str(v.resolve()) for n, v in given.items() if isinstance(v, Path)}
+        texts |= {"date": self.date.isoformat()} if self.date else {}
+        return {"experiments": experiments, **given, **texts}
 
     def scenario(self, name: str) -> Scenario:
         """A shipped scenario, on the inputs and for the window that were asked for."""

@@ -30,17 +30,18 @@ class Table:
     rows: Sequence[Row]
 
     def show(self) -> None:
-        for title, header, cells in self._parts():
+        for title, header, cells in self.parts():
             show_table(title, header, cells)
 
     def markdown(self) -> str:
         return "\n".join(
             f"### {title}\n\n"
             + "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *cells))
-            for title, header, cells in self._parts()
+            for title, header, cells in self.parts()
         )
 
-    def _parts(self) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    def parts(self) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+        """Each part's title, header and cells."""
         header = [column.heading for column in self.columns]
         for part, rows in groupby(self.rows, lambda row: row.get("part")):
             cells = [[_cell(row, column) for column in self.columns] for row in rows]

@@ -5,13 +5,20 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ridelab.errors import InputError
-from ridelab.scenario.fields import Count, DataPath, Day, Positive, Seconds, Table
+from ridelab.scenario.fields import (
+    Count,
+    DataPath,
+    Day,
+    Fraction,
+    Money,
+    Positive,
+    Seconds,
+    Table,
+    Weight,
+)
 from ridelab.scenario.inputs import MAX_VEHICLES
 
 TRANSIT = "transit"
-Money = Annotated[float, Field(ge=0, le=1e9)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-Weight = Annotated[float, Field(ge=-1e3, le=1e3)]
 Days = Annotated[int, Field(ge=1, le=1000)]
 Mode = Literal["ride_hailing", "ridepooling", "micro_transit"]
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ridelab.scenario.fields import Count, DataPath, Positive, Seconds, Share, Table
+from ridelab.scenario.fields import Count, DataPath, Fraction, Positive, Seconds, Share, Table
 
 Cap = Count | Literal["none"]
 
@@ -27,7 +27,7 @@ class Dispatch(Table):
     solver: Literal["column-generation", "pulp"] = "column-generation"
     compact_ilp: bool | None = None
     exact: bool = False
-    tolerance: Annotated[float, Field(ge=0, le=1)] | None = None
+    tolerance: Fraction | None = None
     time_limit_s: Positive | None = None
 
 

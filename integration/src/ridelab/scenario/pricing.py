@@ -5,8 +5,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ridelab.errors import InputError
-from ridelab.scenario.design import Fraction, Money, Weight
-from ridelab.scenario.fields import Count, DataPath, Day, Seconds, Seed, Table
+from ridelab.scenario.fields import (
+    Count,
+    DataPath,
+    Day,
+    Fraction,
+    Money,
+    Seconds,
+    Seed,
+    Table,
+    Weight,
+)
 
 PolicyName = Literal["fixed", "sequential", "batch", "overbook"]
 Multiple = Annotated[float, Field(ge=0, le=1000)]

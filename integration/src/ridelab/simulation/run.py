@@ -7,7 +7,7 @@ import polars as pl
 
 import pooling_core
 from ridelab.errors import InputError
-from ridelab.inputs.limits import check_memory, estimate_bytes
+from ridelab.inputs.limits import check_run
 from ridelab.inputs.load import load_history, load_streets, load_trips
 from ridelab.inputs.past_days import load_past_days
 from ridelab.inputs.streets import Streets
@@ -33,21 +33,26 @@ def load_inputs(scenario: Scenario) -> Inputs:
     streets = load_streets(scenario)
     trips = load_trips(scenario, streets)
     vehicles = load_vehicles(scenario.fleet, streets, scenario.seed, files=scenario.files)
-    check_memory(
-        scenario, estimate_bytes(scenario, len(streets), trips.requests, len(vehicles.ids))
-    )
+    check_run(scenario, len(streets), trips.requests, len(vehicles.ids))
     check_services(trips, vehicles)
-    is_proactive, lookahead = scenario.rebalance.method == "proactive", scenario.lookahead
-    inputs = Inputs(
-        streets, trips, vehicles, load_history(scenario, streets) if is_proactive else None
-    )
+    history = load_history(scenario, streets) if scenario.rebalance.method == "proactive" else None
+    return Inputs(streets, trips, vehicles, history, *load_lookahead(scenario, streets))
+
+
+def load_lookahead(
+    scenario: Scenario, streets: Streets
+) -> tuple[tuple[Trips, ...], pooling_core.ValueModel | None]:
+    """The past days to learn from, or the values that were learned, or neither."""
+    lookahead = scenario.lookahead
     if not lookahead.is_on:
-        return inputs
+        return (), None
     if scenario.dispatch.method == "insertion":
         raise InputError("look-ahead needs --method rtv or matching, not insertion")
+    if scenario.dispatch.method == "rtv" and scenario.dispatch.price_pruning:
+        raise InputError("dispatch.price_pruning holds only without look-ahead; turn one off")
     if lookahead.values is not None:
-        return replace(inputs, values=read_values(lookahead.values, streets))
-    return replace(inputs, past_days=load_past_days(scenario, streets))
+        return (), read_values(lookahead.values, streets)
+    return load_past_days(scenario, streets), None
 
 
 def with_values(

@@ -1,8 +1,6 @@
 """Questions given as probability tables in a JSON file: a network, or a single stop."""
 
-import json
 import warnings
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
 
 import transit_sota as sota
 from ridelab.errors import InputError
+from ridelab.inputs.json_file import read_json
 from ridelab.transit.trips import FORMAT_VERSION, solution_fields
 
-_MAX_BYTES = 50_000_000
 _MAX_TABLE_CELLS = 20_000_000
 # Keys that describe a case or hold its expected answer. They are never read.
 _REMARKS = {"name", "note", "on_time", "events", "station_value", "station_value_exact"}
@@ -51,7 +49,9 @@ class _StopCase(_Part):
 
 
 def answer_instance(path: Path, settings: sota.SolverSettings) -> dict[str, Any]:
-    content = _read_object(path)
+    content = read_json(path)
+    if not isinstance(content, dict) or "instances" in content:
+        raise InputError(f"{path} must hold one instance, as a JSON object")
     kind = _StopCase if "board_value" in content else _NetworkCase
     fields = {key: value for key, value in content.items() if key in kind.model_fields}
     try:
@@ -67,27 +67,6 @@ def answer_instance(path: Path, settings: sota.SolverSettings) -> dict[str, Any]
     if unknown := sorted(content.keys() - fields.keys() - _REMARKS):
         warnings.warn(f"{path}: these keys are not used: {', '.join(unknown)}", stacklevel=1)
     return {"format_version": FORMAT_VERSION, **answer}
-
-
-def _read_object(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        data = file.read(_MAX_BYTES + 1)
-    if len(data) > _MAX_BYTES:
-        raise InputError(f"{path} is past the limit of {_MAX_BYTES // 10**6} MB for --instance")
-    try:
-        content = json.loads(data, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON in Unicode: {error}") from error
-    if not isinstance(content, dict) or "instances" in content:
-        raise InputError(f"{path} must hold one instance, as a JSON object")
-    return content
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    for key, count in Counter(key for key, _ in pairs).items():
-        if count > 1:
-            raise InputError(f"the key {key!r} is given twice")
-    return dict(pairs)
 
 
 def _check_size(tables: list[_Table]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ridelab.errors import InputError
-from ridelab.inputs.geo import METRES_PER_DEGREE
+from ridelab.inputs.geo import straight_line_m
 from transit_sota import Schedule
 
 # Stops of one name this close together, such as the two sides of a street, are one place.
@@ -66,8 +66,7 @@ class Gazetteer:
 
     def _metres(self, stop: int, others: list[int]) -> NDArray[np.float64]:
         lat, lon = self._stops.lat, self._stops.lon
-        east = (lon[others] - lon[stop]) * np.cos(np.radians(lat[stop]))
-        return np.asarray(METRES_PER_DEGREE * np.hypot(lat[others] - lat[stop], east))
+        return straight_line_m(lat[[stop]], lon[[stop]], lat[others], lon[others])
 
     def _close_together(self, stops: list[int]) -> bool:
         return all((self._metres(stop, stops) <= _ONE_PLACE_M).all() for stop in stops)

@@ -84,7 +84,7 @@ def answer_trip(feed: sota.Feed, question: Question) -> dict[str, Any]:
     network = sota.build_network(schedule, model=question.model, walking=question.walking)
     trip = network, origin.stop_ids, destination.stop_ids
     budget, step_s = question.budget_steps, question.model.step_s
-    _load_kernels()
+    load_kernels()
     solution = sota.solve(*trip, budget, settings=question.settings)
     horizon = max(budget, min(int(_SEARCH_S / step_s), _SEARCH_STEPS))
     let = sota.let_path(*trip, horizon)
@@ -122,7 +122,7 @@ def solution_fields(solution: sota.Solution) -> dict[str, Any]:
     }
 
 
-def _load_kernels() -> None:
+def load_kernels() -> None:
     """Solve a tiny problem, so that `solve_seconds` leaves out compiling and loading."""
     sota.solve(sota.Network([sota.LineTables("", ["a", "b"], [{1: 1}], [{1: 1}])]), "a", "b", 2)
 

@@ -18,13 +18,14 @@ from pooling_core.lookahead.model import ValueModel
 from pooling_core.network import RoadNetwork
 from pooling_core.options import GraphOptions
 from pooling_core.plans import Plans, Stop
+from pooling_core.rebalancer import Rebalancer
 from pooling_core.record import Record
 from pooling_core.requests import Requests
 from pooling_core.result import BatchReport, SimulationResult
 from pooling_core.routes import Route, best_route
 from pooling_core.rtv_graph import build_rtv_graph
 from pooling_core.rv_graph import RVGraph, build_rv_graph, split_objective
-from pooling_core.simulation import Rebalancer, simulate
+from pooling_core.simulation import simulate
 from pooling_core.simulator import Simulator
 from pooling_core.snapshot import Snapshot
 from pooling_core.trips import TripGraph

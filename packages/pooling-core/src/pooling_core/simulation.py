@@ -4,18 +4,18 @@ import warnings
 from collections.abc import Callable, Mapping
 from itertools import count
 from time import perf_counter
-from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from pooling_core._arrays import Bools, Floats, Ints, check_real
+from pooling_core._arrays import Bools, Ints, check_real
 from pooling_core._ticks import LATEST_TIME_S, LONGEST_LIMIT_S, to_ticks
 from pooling_core.dispatch.interface import Dispatcher
 from pooling_core.dispatch.rtv import RtvDispatcher
 from pooling_core.errors import CapWarning, InputError
 from pooling_core.fleet import Fleet
 from pooling_core.network import RoadNetwork
+from pooling_core.rebalancer import Rebalancer
 from pooling_core.record import Record
 from pooling_core.requests import Requests
 from pooling_core.result import BatchReport, SimulationResult
@@ -23,25 +23,6 @@ from pooling_core.simulator import Simulator
 from pooling_core.snapshot import Snapshot
 
 MAX_BATCHES = 1_000_000
-
-
-class Rebalancer(Protocol):
-    """Sends vehicles that have no stops toward demand. `ridelab-rebalance` has several."""
-
-    def rebalance(
-        self,
-        time_s: float,
-        nodes: Ints,
-        targets: Ints,
-        unserved: Ints,
-        travel_time_s: Callable[[ArrayLike, ArrayLike], Floats],
-    ) -> ArrayLike:
-        """Return a target node for each vehicle, or -1 for none.
-
-        `nodes` and `targets` say where each vehicle is and where it is already bound (or -1).
-        `unserved` holds the origins of the requests that were left without a vehicle.
-        """
-        ...
 
 
 def simulate(
@@ -170,20 +151,13 @@ class _Run:
         is_unassigned: Bools,
     ) -> Ints:
         """Rebalance each service's free vehicles, and return their targets."""
-        vehicles, nodes, targets = self.simulator.free_vehicles()
+        requests = snapshot.requests
         for service in self.services:
             own = rebalancer.get(service) if isinstance(rebalancer, Mapping) else rebalancer
-            is_free = self.fleet.service[vehicles] == service
-            if own is None or not is_free.any():
-                continue
-            requests, network = snapshot.requests, snapshot.network
-            unserved = requests.origin[is_unassigned & (requests.service == service)]
-            new = own.rebalance(
-                snapshot.time_s, nodes[is_free], targets[is_free], unserved, network.travel_time_s
-            )
-            self.simulator.send(vehicles[is_free], new)
-            targets[is_free] = new
-        return targets
+            if own is not None:
+                unserved = requests.origin[is_unassigned & (requests.service == service)]
+                self.simulator.rebalance(own, unserved, service=service)
+        return self.simulator.free_vehicles()[2]
 
     def outcomes(self, network: RoadNetwork, record: Record) -> NDArray[np.str_]:
         requests, most_seats = self.requests, np.zeros(len(self.requests))

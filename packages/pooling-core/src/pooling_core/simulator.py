@@ -11,6 +11,7 @@ from pooling_core.errors import InputError
 from pooling_core.fleet import Fleet
 from pooling_core.network import RoadNetwork
 from pooling_core.plans import Plans
+from pooling_core.rebalancer import Rebalancer
 from pooling_core.record import Record, make_record
 from pooling_core.requests import Requests
 from pooling_core.snapshot import Snapshot
@@ -148,6 +149,16 @@ class Simulator:
         for row in rows[no_path & (nodes >= 0)][:1]:
             raise InputError(f"vehicle {row} has no path to its rebalancing target")
         self._states["target"][rows] = nodes
+
+    def rebalance(self, rebalancer: Rebalancer, unserved: ArrayLike, *, service: int = 0) -> None:
+        """Send a service's free vehicles where the rebalancer says, given the unserved origins."""
+        rows, nodes, targets = self.free_vehicles()
+        if (own := self._fleet.service[rows] == service).any():
+            origins, times = self._network._nodes("unserved", unserved), self._network.travel_time_s
+            self.send(
+                rows[own],
+                rebalancer.rebalance(self.time_s, nodes[own], targets[own], origins, times),
+            )
 
     def change_traffic(self, network: RoadNetwork) -> None:
         """Drive from now on in a network of the same streets with other travel times."""

@@ -99,14 +99,20 @@ class TripGraph:
     @cached_property
     def distance_m(self) -> Floats:
         """The length of each trip's route."""
-        first, nodes = self.stops.first, self.stops.node
-        previous, driven = np.roll(nodes, 1), np.diff(first) > 0
-        previous[first[:-1][driven]] = self.snapshot.fleet.node[self.vehicle[driven]]
-        # Trips share most of their legs, so each distinct leg is measured once.
-        n_nodes = self.snapshot.network.n_nodes
-        legs, leg_of_stop = np.unique(previous * n_nodes + nodes, return_inverse=True)
-        metres = self.snapshot.network.distance_m(*np.divmod(legs, n_nodes))[leg_of_stop]
-        return np.bincount(owners(first), metres, len(self)).astype(np.float64)
+        return self.distance_m_of(np.arange(len(self)))
+
+    def distance_m_of(self, trips: ArrayLike) -> Floats:
+        """As `distance_m[trips]`, without measuring the rest of the graph."""
+        rows, stops = whole_column("trips", trips, None, 0, len(self) - 1), self.stops
+        first, stop = spans(stops.first[rows], stops.first[rows + 1])
+        previous, is_driven = stops.node[stop - 1], np.diff(first) > 0
+        previous[first[:-1][is_driven]] = self.snapshot.fleet.node[self.vehicle[rows[is_driven]]]
+        # Trips share most of their legs, so each is measured once, in the order of the table.
+        network = self.snapshot.network
+        legs, leg = np.unique(stops.node[stop] * network.n_nodes + previous, return_inverse=True)
+        destination, origin = np.divmod(legs, network.n_nodes)
+        metres = network.distance_m(origin, destination)[leg]
+        return np.bincount(owners(first), metres, len(rows)).astype(np.float64)
 
     def requests_of(self, trip: int) -> tuple[int, ...]:
         return tuple(self.members[self.member_first[trip] : self.member_first[trip + 1]].tolist())

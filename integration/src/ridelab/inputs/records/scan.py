@@ -102,7 +102,7 @@ def scan_window(layout: Layout, streets: Streets, demand: Demand, tally: Tally) 
     if ids:
         replace(table, cells=pl.concat(ids)).ids("request_id")
     _check_dates(layout, demand, days, has_rows=size > 0)
-    date = _EPOCH + datetime.timedelta(day) if days and day is not None else None
+    date = date_of(day) if days and day is not None else None
     if size == 0:
         raise InputError(
             f"{layout.source.path} has no requests from {demand.start} to {demand.end}"
@@ -121,7 +121,7 @@ def _compact(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _check_dates(layout: Layout, demand: Demand, days: Counter[int], *, has_rows: bool) -> None:
     listed = sorted(days.most_common(_MOST_DATES_LISTED))
-    dates = ", ".join(f"{_EPOCH + datetime.timedelta(day)} ({count:,})" for day, count in listed)
+    dates = ", ".join(f"{date_of(day)} ({count:,})" for day, count in listed)
     if len(days) > len(listed):
         dates += f", and {len(days) - len(listed):,} dates with fewer rows"
     path = layout.source.path

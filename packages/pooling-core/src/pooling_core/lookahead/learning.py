@@ -31,8 +31,9 @@ from pooling_core.insertion_graph import build_insertion_graph
 from pooling_core.lookahead._features import N_SHARED, features_of
 from pooling_core.lookahead.model import HOUR_S, ValueModel
 from pooling_core.network import RoadNetwork
+from pooling_core.rebalancer import Rebalancer
 from pooling_core.requests import Requests
-from pooling_core.simulation import Rebalancer, simulate
+from pooling_core.simulation import simulate
 from pooling_core.snapshot import Snapshot
 
 _SHARES_TRIED = (0.25, 0.5, 0.75, 1.0)  # of the largest strength

@@ -1,0 +1,1 @@
+"""The run folders of `equilibrium`, `optimize` and `sweep`."""

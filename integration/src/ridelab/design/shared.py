@@ -1,0 +1,57 @@
+"""Inputs that several scenarios have in common, read once."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pooling_core import RoadNetwork
+from ridelab.inputs.load import load_history, load_streets, load_trips
+from ridelab.inputs.streets import Streets
+from ridelab.inputs.trips import History, Trips
+from ridelab.scenario.model import Scenario
+
+T = TypeVar("T")
+
+
+class Shared:
+    """Makes each thing once for each value of the settings that it depends on."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self._threads = threads
+        self._made: dict[str, Any] = {}
+
+    def once(self, make: Callable[[], T], *key: object) -> T:
+        if repr(key) not in self._made:
+            self._made[repr(key)] = make()
+        made: T = self._made[repr(key)]
+        return made
+
+    def streets(self, scenario: Scenario) -> Streets:
+        return self.once(lambda: load_streets(scenario), "streets", streets_key(scenario))
+
+    def network(self, scenario: Scenario, hour: int | None = None) -> RoadNetwork:
+        streets = self.streets(scenario)
+        return self.once(lambda: streets.road_network(self._threads, hour=hour), id(streets), hour)
+
+    def trips(self, scenario: Scenario) -> Trips:
+        streets = self.streets(scenario)
+        return self.once(lambda: load_trips(scenario, streets), "trips", _trips_key(scenario))
+
+    def history(self, scenario: Scenario) -> History | None:
+        if scenario.rebalance.method != "proactive":
+            return None
+        streets = self.streets(scenario)
+        return self.once(lambda: load_history(scenario, streets), history_key(scenario))
+
+
+def streets_key(scenario: Scenario) -> str:
+    return scenario.model_dump_json(include={"city", "network", "files"})
+
+
+def _trips_key(scenario: Scenario) -> str:
+    return scenario.model_dump_json(include={"city", "network", "files", "demand", "seed"})
+
+
+def history_key(scenario: Scenario) -> str:
+    table = scenario.rebalance
+    past = (table.history, float(table.horizon_s)) if table.method == "proactive" else None
+    return repr((_trips_key(scenario), past))
