@@ -84,6 +84,20 @@ def test_hourly_traffic_sets_the_fare_and_the_ride(settle, tmp_path):
     assert float(ride["fare"]) == pytest.approx(2.55 + 0.35 * 15 + 1.75 * 4000 / 1609.344, abs=1e-4)
 
 
+def test_what_the_feed_loses_is_told(settle, tmp_path):
+    road = write_road(tmp_path)
+    with (tmp_path / "rail/stop_times.txt").open("a") as file:
+        file.write("T,nowhere,3,06:09:00,06:09:00\n")
+    assert "calls at a stop that stops.txt lacks (1)" in settle(road)["err"]
+
+
+def test_price_pruning_settles_with_a_certified_gap(settle):
+    found = settle({"dispatch.method": "rtv", "dispatch.price_pruning": True})
+    assert (found["batches_capped"], found["promises_broken"]) == (0, 0)
+    assert 0 <= found["mean_relative_gap"] < 1
+    assert settle({})["mean_relative_gap"] is None
+
+
 def test_without_a_feed_people_walk_and_the_command_says_so(settle, tmp_path):
     found = settle(write_road(tmp_path) | {"transit": {}, CARS: 0, POOLED: 0})
     assert "give transit.feed" in found["err"]

@@ -80,7 +80,7 @@ def test_tables(quote):
         (PAIR | {"requests": [PAIR["requests"][0], {}]}, "requests[1].d_e is missing"),
         (CASES, "one case"),
         ([SINGLE], "one case"),
-        ('{"beta": -1, "beta": -2}', "'beta' is given 2 times"),
+        ('{"beta": -1, "beta": -2}', "'beta' is given twice"),
         ("", "not valid JSON"),
     ],
 )

@@ -10,7 +10,7 @@ from pricing_reference import draw_batch, generators
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import requestpricing as rp
-from requestpricing import _packing
+from requestpricing._packing import solve as packing
 
 
 def usage(graph, matching):
@@ -83,8 +83,8 @@ def whole_model_optimum(graph, penalty):
 
 @pytest.mark.parametrize(("penalty", "size"), [(None, (14, 7)), (4.0, (6, 2))])
 def test_gaps_and_bounds_hold_against_the_whole_model(penalty, size, monkeypatch):
-    calls, solve_integer = [], _packing._solve_integer
-    monkeypatch.setattr(_packing, "_solve_integer", lambda *a: calls.append(a) or solve_integer(*a))
+    calls, solve_integer = [], packing.solve_integer
+    monkeypatch.setattr(packing, "solve_integer", lambda *a: calls.append(a) or solve_integer(*a))
     for seed in range(3):
         graph = rp.build_esv_graph(*draw_batch(np.random.default_rng(seed), *size))
         optimum = whole_model_optimum(graph, penalty)
@@ -143,7 +143,7 @@ def test_the_work_limit_gives_one_answer_however_fast_the_clock_runs(nodes, monk
     graph = rp.build_esv_graph(*draw_batch(np.random.default_rng(0), 12, 4))
     results = []
     for seconds_a_look in (0, 1e6):
-        monkeypatch.setattr(_packing.time, "monotonic", itertools.count(0, seconds_a_look).__next__)
+        monkeypatch.setattr(packing.time, "monotonic", itertools.count(0, seconds_a_look).__next__)
         with pytest.warns(rp.GapWarning, match="max_nodes"):
             results += [
                 rp.assign_with_overbooking(graph, penalty=4, relative_gap=0, max_nodes=nodes)

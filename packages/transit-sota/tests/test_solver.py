@@ -135,7 +135,7 @@ def test_heuristics_lose_a_little_and_pruning_saves_subsets():
         for choice in (SolverSettings.plain(), SolverSettings(), SolverSettings(heuristics=True))
     )
     assert 0 < (exact.on_time - rough.on_time).max() < 0.1
-    assert plain.subset_passes > exact.subset_passes >= rough.subset_passes
+    assert plain.stop_passes >= plain.subset_passes > exact.subset_passes >= rough.subset_passes
 
 
 @pytest.mark.parametrize("early", [0.3, 1e-3])

@@ -61,6 +61,7 @@ def sota(
     asked = dict(locals())
 
     from ridelab.transit import display, trips
+    from ridelab.transit.feed import load_feed
     from transit_sota import SolverSettings, TimeModel, Walking
 
     if out is not None:
@@ -98,7 +99,8 @@ def sota(
             Walking(speed_m_s=walk_speed, radius_m=walk_radius),
             settings,
         )
-        answer = trips.answer_trip(trips.load_feed(gtfs, max_megabytes, encoding), question)
+        feed = load_feed(gtfs, max_megabytes=max_megabytes, encoding=encoding)
+        answer = trips.answer_trip(feed, question)
         show_answer = display.show_trip
     (show_json if as_json else show_answer)(answer)
     if out is not None:

@@ -14,6 +14,7 @@ from ridelab.inputs.arrays import Floats
 from ridelab.inputs.city import AVENUE_EVERY
 from ridelab.inputs.streets import Streets
 from ridelab.scenario.model import Scenario
+from ridelab.transit.feed import load_feed
 
 _BLOCKS_A_LINE, _BLOCKS_A_STOP = 2 * AVENUE_EVERY, AVENUE_EVERY // 2
 _HEADWAY_S, _DWELL_S, _LINE_M_PER_S = 360.0, 20.0, 12.0
@@ -80,7 +81,8 @@ def _schedule(scenario: Scenario, streets: Streets) -> transit_sota.Schedule:
         date = table.date or scenario.demand.date
         if date is None:
             raise InputError("give transit.date, the day of the feed's timetable to use")
-        schedule = transit_sota.read_gtfs(table.feed).schedule(date, *scenario.demand.window_s())
+        feed = load_feed(table.feed, encoding=scenario.files.encoding)
+        schedule = feed.schedule(date, *scenario.demand.window_s())
     elif scenario.network.path is None and scenario.city is not None:
         schedule = _city_lines(scenario.city.blocks, streets)
     else:

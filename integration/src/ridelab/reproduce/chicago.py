@@ -19,6 +19,7 @@ from ridelab.reproduce.shipped import Row, published
 from ridelab.reproduce.steps import file_digest
 from ridelab.reproduce.study import Study
 from ridelab.reproduce.table import Column, Table, as_published
+from ridelab.transit.feed import load_feed
 from ridelab.transit.trips import parse_window
 
 _PAIRS_A_STEP = {"times": 20, "gains": 200}
@@ -53,7 +54,7 @@ def _schedule(study: Study, case: Case) -> tuple[sota.Schedule, object]:
     """The schedule, and what tells it from another."""
     feed = study.gtfs or (study.data and study.data / case.feed)
     if feed is not None:
-        schedule = sota.read_gtfs(feed).schedule(case.date, *parse_window(case.window))
+        schedule = load_feed(feed).schedule(case.date, *parse_window(case.window))
         return schedule, file_digest(feed)
     if study.quick:
         return stand_in_schedule(case), "generated"

@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,6 @@ from numpy.typing import NDArray
 
 import transit_sota as sota
 from ridelab.errors import InputError
-from ridelab.terminal import say
 from ridelab.transit.places import Gazetteer
 from ridelab.transit.plan import Narrator
 
@@ -65,15 +63,6 @@ def budget_steps(minutes: float, step_s: float) -> int:
             f"not {minutes:g}"
         )
     return math.floor(minutes * 60 / step_s + 1e-9)
-
-
-def load_feed(path: Path, max_megabytes: float, encoding: str | None) -> sota.Feed:
-    """Read the feed, and tell the user what was left out or filled in."""
-    feed = sota.read_gtfs(path, max_megabytes=max_megabytes, encoding=encoding)
-    for verb, counts in (("Dropped from", feed.dropped), ("Repaired in", feed.repaired)):
-        for reason, count in counts.items():
-            say(f"{verb} {reason} ({count:,})")
-    return feed
 
 
 def answer_trip(feed: sota.Feed, question: Question) -> dict[str, Any]:

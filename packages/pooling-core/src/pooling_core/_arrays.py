@@ -13,7 +13,7 @@ SmallInts: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Records: TypeAlias = Any  # a structured array, whose fields kernels read as attributes
-Record: TypeAlias = Any
+Row: TypeAlias = Any  # one of its entries
 
 LARGEST_INT = 2**31 - 1
 

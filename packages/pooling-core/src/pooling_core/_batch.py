@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooling_core._arrays import Bools, Ints, Record, Records, SmallInts
+from pooling_core._arrays import Bools, Ints, Records, Row, SmallInts
 from pooling_core._jit import ZERO, inlined, kernel, unsigned, view
 from pooling_core._ticks import UNREACHABLE, to_ticks
 from pooling_core.errors import InputError
@@ -101,7 +101,7 @@ def adopt_plans(
 
 
 @inlined
-def arrival(table: SmallInts, node: int, leave: int, stop: Record) -> int:
+def arrival(table: SmallInts, node: int, leave: int, stop: Row) -> int:
     """When a vehicle that leaves `node` at `leave` can begin the stop."""
     begin: int = max(leave + table[unsigned(stop.node), unsigned(node)], stop.earliest)
     return begin
@@ -169,7 +169,7 @@ def copy_passengers(batch: Batch, vehicle: int, out: SmallInts) -> int:
 
 
 @kernel
-def route_delay(table: SmallInts, stops: Records, vehicle: Record, route: SmallInts) -> int:
+def route_delay(table: SmallInts, stops: Records, vehicle: Row, route: SmallInts) -> int:
     """The total delay of a route that is known to be feasible."""
     node, leave, delay = vehicle.node, vehicle.ready, 0
     for code in route:

@@ -1,13 +1,13 @@
 """The ways to add one request to a route without reordering its stops."""
 
-from pooling_core._arrays import Record, Records, SmallInts
+from pooling_core._arrays import Records, Row, SmallInts
 from pooling_core._batch import arrival
 from pooling_core._jit import ZERO, inlined, kernel, unsigned
 from pooling_core._route_search import INFEASIBLE
 
 
 @inlined
-def can_reach(table: SmallInts, vehicle: Record, pickup: Record) -> bool:
+def can_reach(table: SmallInts, vehicle: Row, pickup: Row) -> bool:
     """Whether it is a "possible vehicle": one that is in time if it drives straight there."""
     time = arrival(table, vehicle.node, vehicle.ready, pickup)
     is_suitable = (vehicle.service == pickup.service) & (pickup.seats <= vehicle.capacity)
@@ -16,7 +16,7 @@ def can_reach(table: SmallInts, vehicle: Record, pickup: Record) -> bool:
 
 @inlined
 def possible_vehicles(
-    table: SmallInts, vehicles: Records, pickup: Record, among: SmallInts, out: SmallInts
+    table: SmallInts, vehicles: Records, pickup: Row, among: SmallInts, out: SmallInts
 ) -> int:
     """List those that `can_reach` the pickup, with no branch for the processor to guess."""
     count = ZERO
@@ -64,7 +64,7 @@ def insert(route: SmallInts, request: int, pickup_at: int, dropoff_at: int, out:
 def each_insertion(
     table: SmallInts,
     stops: Records,
-    vehicle: Record,
+    vehicle: Row,
     route: SmallInts,
     request: int,
     out: SmallInts,
@@ -116,7 +116,7 @@ def each_insertion(
 
 @kernel
 def best_insertion(
-    table: SmallInts, stops: Records, vehicle: Record, route: SmallInts, request: int
+    table: SmallInts, stops: Records, vehicle: Row, route: SmallInts, request: int
 ) -> tuple[int, int, int]:
     """The best longer route's delay, and the places of its pickup and drop-off."""
     _, delay, pickup_at, dropoff_at = each_insertion(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooling_core._arrays import Ints, Record, Records, SmallInts
+from pooling_core._arrays import Ints, Records, Row, SmallInts
 from pooling_core._jit import inlined, kernel
 from pooling_core._shortest_paths import Edges, next_edge
 
@@ -67,7 +67,7 @@ def _make_stop(world: World, v: int, code: int, time: int) -> None:
 
 
 @inlined
-def _next_goal(world: World, v: int, state: Record, until: int) -> int:
+def _next_goal(world: World, v: int, state: Row, until: int) -> int:
     """Make the stops that are due here. Returns the node to drive to, or -1 to stand."""
     while state.next_stop < world.plan_first[v + 1]:
         code = world.plan_stops[state.next_stop]

@@ -3,13 +3,13 @@
 Growing trips does not use them: a vehicle rules out a pair as quickly as this test would.
 """
 
-from pooling_core._arrays import Bools, Ints, Record, Records, SmallInts
+from pooling_core._arrays import Bools, Ints, Records, Row, SmallInts
 from pooling_core._batch import Batch, arrival
 from pooling_core._jit import inlined, kernel, unsigned
 
 
 @inlined
-def _can_visit(table: SmallInts, node: int, leave: int, first: Record, second: Record) -> bool:
+def _can_visit(table: SmallInts, node: int, leave: int, first: Row, second: Row) -> bool:
     time = arrival(table, node, leave, first)
     then = arrival(table, first.node, time + first.dwell, second)
     return bool((time <= first.latest) & (then <= second.latest))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooling_core._arrays import Ints, Record, Records, SmallInts
+from pooling_core._arrays import Ints, Records, Row, SmallInts
 from pooling_core._batch import Batch, arrival
 from pooling_core._jit import ZERO, inlined, kernel, trailing_zeros, unsigned
 from pooling_core._ticks import NEVER
@@ -71,7 +71,7 @@ def new_search(batch: Batch, options: GraphOptions, *, any_route: bool = False) 
 
 
 @inlined
-def _setback(table: SmallInts, first: Record, time: int, second: Record, direct: int) -> int:
+def _setback(table: SmallInts, first: Row, time: int, second: Row, direct: int) -> int:
     """How much later `second` is reached by way of `first`, which is reached at `time`."""
     later = arrival(table, first.node, time + first.dwell, second)
     return later - direct if later <= second.latest else 2 * INFEASIBLE
@@ -132,7 +132,7 @@ def _is_dominated(search: Search, key: int, time: int, value: int) -> bool:
 
 @kernel
 def search_route(
-    table: SmallInts, stops: Records, vehicle: Record, search: Search, riders: int, to_beat: int
+    table: SmallInts, stops: Records, vehicle: Row, search: Search, riders: int, to_beat: int
 ) -> tuple[int, bool]:
     """Look for a route with less delay than `to_beat`, and put it in `search.best`.
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from pooling_core import _split
 from pooling_core._arrays import Ints, SmallInts, check_count, offsets, owners, spans
 from pooling_core._batch import Batch
 from pooling_core._jit import in_threads, thread_count
@@ -16,10 +15,9 @@ from pooling_core._rv_kernels import (
     find_vehicles,
     mark_possible_vehicles,
 )
+from pooling_core._split import assign_workers, shares_of
 from pooling_core.options import GraphOptions
 from pooling_core.snapshot import Snapshot
-
-_PIECES, _FEWEST_TO_CUT = 4, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +65,8 @@ def build_rv_graph(
     batch, threads = snapshot._batch, thread_count(options.threads)
     waiting = np.flatnonzero(~batch.aboard)
     candidates = _recall(snapshot, waiting, previous if options.memory else None)
-    worker = _assign_workers(snapshot, waiting, threads, options.kmeans_split)
-    shares = _shares(worker, threads)
+    worker = assign_workers(snapshot, waiting, threads, options.kmeans_split)
+    shares = shares_of(worker, threads)
     counts = np.zeros(len(waiting), dtype=np.int64)
 
     def work(share: Ints) -> SmallInts:
@@ -88,7 +86,7 @@ def split_objective(snapshot: Snapshot, *, workers: int, kmeans: bool = True) ->
     check_count("workers", workers, 1)
     batch = snapshot._batch
     waiting = np.flatnonzero(~batch.aboard)
-    worker = _assign_workers(snapshot, waiting, workers, kmeans)
+    worker = assign_workers(snapshot, waiting, workers, kmeans)
     possible = np.zeros((workers, len(batch.vehicles)), dtype=bool)
     for number in range(workers):
         mark_possible_vehicles(batch, waiting[worker == number], possible[number])
@@ -102,20 +100,6 @@ def shared_requests(snapshot: Snapshot, earlier: Snapshot) -> tuple[Ints, Ints]:
         return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
     _, rows, earlier_rows = np.intersect1d(ids, earlier_ids, True, return_indices=True)
     return rows, earlier_rows
-
-
-def _assign_workers(snapshot: Snapshot, waiting: Ints, workers: int, kmeans: bool) -> Ints:
-    xy = snapshot.network.xy
-    if kmeans and xy is not None:
-        return _split.by_kmeans(xy[snapshot.requests.origin[waiting]], workers)
-    return _split.round_robin(len(waiting), workers)
-
-
-def _shares(worker: Ints, threads: int) -> list[Ints]:
-    """Each worker's requests, in pieces, so that one with a small cluster can help another."""
-    clusters = sorted((np.flatnonzero(worker == n) for n in range(threads)), key=len, reverse=True)
-    pieces = 1 if threads == 1 or len(worker) < _FEWEST_TO_CUT else _PIECES
-    return [cluster[piece::pieces].copy() for piece in range(pieces) for cluster in clusters]
 
 
 def _recall(snapshot: Snapshot, waiting: Ints, previous: RVGraph | None) -> Candidates:

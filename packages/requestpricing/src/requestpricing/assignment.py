@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from requestpricing._checks import Floats, Ints, non_negative, numbers, require
-from requestpricing._packing import Limits, Packing, Solution, solve_packing
+from requestpricing._packing.model import Limits, Packing, Solution
+from requestpricing._packing.solve import solve_packing
 from requestpricing.errors import GapWarning, InputError
 from requestpricing.esv import EsvGraph
 from requestpricing.pairs import EXCLUSIVE, SHARED

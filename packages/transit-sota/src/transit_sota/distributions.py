@@ -13,8 +13,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from transit_sota._arrays import Floats
+from transit_sota._checks import check_range, check_whole
 from transit_sota._geo import hop_lengths_m, to_points
-from transit_sota.errors import InputError, LimitError, check_range, check_whole
+from transit_sota.errors import InputError, LimitError
 from transit_sota.network import MAX_PMF_STEPS, LineTables, Network
 from transit_sota.schedule import Line, Schedule
 from transit_sota.walking import Walking, transfer_walks

@@ -1,6 +1,4 @@
-"""Errors and warnings, and the range check that settings share."""
-
-from numbers import Integral, Real
+"""This package's errors and its warning."""
 
 
 class TransitError(Exception):
@@ -25,15 +23,3 @@ class LimitError(TransitError, ValueError):
 
 class BoundsWarning(UserWarning):
     """The on-time probability is enclosed by two bounds instead of being exact."""
-
-
-def check_range(name: str, value: float, low: float, high: float) -> None:
-    """Refuse anything but a number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
-
-
-def check_whole(name: str, value: int, low: int, high: int) -> None:
-    """Refuse anything but a whole number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from transit_sota._arrays import Floats, Ints
+from transit_sota._checks import check_whole
 from transit_sota._packed import Packed, Pmfs
-from transit_sota.errors import check_whole
 from transit_sota.network import Network
 from transit_sota.settings import MAX_BUDGET_STEPS
 

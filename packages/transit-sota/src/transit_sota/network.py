@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transit_sota._arrays import Floats, Ints, group_starts
+from transit_sota._checks import check_range, check_whole
 from transit_sota._packed import Packed, hazard, pack_pmfs
 from transit_sota._reach import StopGraph
-from transit_sota.errors import InputError, check_range, check_whole
-from transit_sota.schedule import flags_by_stop
+from transit_sota.errors import InputError
+from transit_sota.schedule import stop_rules
 
 Pmf = Mapping[int, float] | Sequence[float] | Floats
 """Probabilities by number of steps: a mapping, or an array whose index is the number of steps."""
@@ -66,9 +67,7 @@ class LineTables:
         self.wait_pmfs = tuple(
             to_array(f"line {id!r}: wait_pmfs[{k}]", pmf, 1) for k, pmf in enumerate(wait_pmfs)
         )
-        self.can_board = flags_by_stop(id, can_board, len(stops))
-        self.can_alight = flags_by_stop(id, can_alight, len(stops))
-        self.can_board[-1] = self.can_alight[0] = False
+        self.can_board, self.can_alight = stop_rules(id, can_board, can_alight, len(stops))
 
 
 class Network:

@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from transit_sota._arrays import Floats, Ints
+from transit_sota._checks import check_whole
 from transit_sota._reach import Query
 from transit_sota._stop import TIE, Rules, make_stop
 from transit_sota._sweep import Values, load_stop
 from transit_sota._waiting import wait_value
-from transit_sota.errors import InputError, check_whole
+from transit_sota.errors import InputError
 from transit_sota.network import Network
 from transit_sota.settings import SolverSettings, kernel_rules
 

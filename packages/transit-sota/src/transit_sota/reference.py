@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 
 from transit_sota._arrays import Floats
-from transit_sota.errors import check_whole
+from transit_sota._checks import check_whole
 from transit_sota.network import LineTables, Network
 from transit_sota.settings import MAX_BUDGET_STEPS
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transit_sota._arrays import Bools, Floats, Ints
-from transit_sota.errors import InputError, check_range
+from transit_sota._checks import check_range
+from transit_sota.errors import InputError
 
 _WEEK_S = 7 * 86_400
 
@@ -74,17 +75,19 @@ class Line:
             raise InputError(f"line {id!r} needs two stops or more, and a ride_s for each hop")
         if not ((self.ride_s >= 0) & (self.ride_s <= _WEEK_S)).all():
             raise InputError(f"line {id!r}: ride_s must be from 0 to {_WEEK_S} seconds")
-        self.can_board = flags_by_stop(id, can_board, len(self.stops))
-        self.can_alight = flags_by_stop(id, can_alight, len(self.stops))
-        self.can_board[-1] = self.can_alight[0] = False
+        self.can_board, self.can_alight = stop_rules(id, can_board, can_alight, len(self.stops))
 
 
-def flags_by_stop(line_id: str, flags: ArrayLike, stops: int) -> Bools:
-    """One flag for each stop, from that many or from one for all."""
-    given = np.asarray(flags, dtype=bool)
-    if given.shape not in ((), (stops,)):
+def stop_rules(
+    line_id: str, can_board: ArrayLike, can_alight: ArrayLike, stops: int
+) -> tuple[Bools, Bools]:
+    """A flag for each stop, from that many or one. Nobody boards at the end, or alights at once."""
+    given = [np.asarray(flags, dtype=bool) for flags in (can_board, can_alight)]
+    if any(flags.shape not in ((), (stops,)) for flags in given):
         raise InputError(f"line {line_id!r}: can_board and can_alight need one flag for each stop")
-    return np.broadcast_to(given, stops).copy()
+    boarding, alighting = (np.broadcast_to(flags, stops).copy() for flags in given)
+    boarding[-1] = alighting[0] = False
+    return boarding, alighting
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from transit_sota._checks import check_range, check_whole
 from transit_sota._stop import Rules
-from transit_sota.errors import check_range, check_whole
 
 MAX_BUDGET_STEPS = 2880
 

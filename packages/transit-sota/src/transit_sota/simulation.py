@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from transit_sota._arrays import Floats
-from transit_sota.errors import check_whole
+from transit_sota._checks import check_whole
 from transit_sota.network import LineTables
 from transit_sota.policy import LineAtStop, Policy
 

@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from transit_sota._checks import check_range, check_whole
 from transit_sota._packed import hazard
 from transit_sota._stop import TIE, make_stop
 from transit_sota._waiting import wait_value
-from transit_sota.errors import InputError, LimitError, check_range, check_whole
+from transit_sota.errors import InputError, LimitError
 from transit_sota.network import MAX_PMF_STEPS, Pmf, to_array
 from transit_sota.settings import MAX_BUDGET_STEPS, SolverSettings, kernel_rules
 

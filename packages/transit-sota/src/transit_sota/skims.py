@@ -16,9 +16,10 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from transit_sota._arrays import Floats, Ints, cheapest_edges, group_starts
+from transit_sota._checks import check_range
 from transit_sota._geo import MAX_PAIRS, pairs_within, to_points
 from transit_sota._skim_kernel import Graph, path_totals
-from transit_sota.errors import InputError, LimitError, check_range
+from transit_sota.errors import InputError, LimitError
 from transit_sota.schedule import Line, Schedule
 from transit_sota.walking import Walking, transfer_walks
 

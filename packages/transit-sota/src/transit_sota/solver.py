@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from transit_sota._arrays import Floats, Ints
+from transit_sota._checks import check_range, check_whole
 from transit_sota._packed import Packed
 from transit_sota._reach import Query
 from transit_sota._stop import INEXACT, PASSES, SUBSET_PASSES, Rules, make_stop
 from transit_sota._sweep import fill_budgets, make_values
-from transit_sota.errors import BoundsWarning, LimitError, check_range, check_whole
+from transit_sota.errors import BoundsWarning, LimitError
 from transit_sota.network import Network
 from transit_sota.policy import Policy
 from transit_sota.settings import MAX_BUDGET_STEPS, SolverSettings, kernel_rules

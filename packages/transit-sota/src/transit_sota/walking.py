@@ -7,8 +7,9 @@ from itertools import permutations
 import numpy as np
 
 from transit_sota._arrays import Floats, Ints
+from transit_sota._checks import check_range
 from transit_sota._geo import MAX_PAIRS, pairs_within, to_points
-from transit_sota.errors import LimitError, check_range
+from transit_sota.errors import LimitError
 from transit_sota.schedule import Schedule
 
 

@@ -3,15 +3,17 @@
 import datetime as dt
 import logging
 import os
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from transit_sota._arrays import Floats, group_starts
-from transit_sota.errors import FeedError, InputError, LimitError, NoServiceError, check_range
+from transit_sota._checks import check_range
+from transit_sota.errors import FeedError, InputError, NoServiceError
 from transit_sota.gtfs.calendar import WEEKDAYS, Calendar, day_number
+from transit_sota.gtfs.frequencies import read_frequencies
 from transit_sota.gtfs.parse import parse_table
 from transit_sota.gtfs.patterns import Pattern
 from transit_sota.gtfs.source import decode, read_files
@@ -22,7 +24,6 @@ from transit_sota.schedule import Line, Schedule
 
 logger = logging.getLogger(__name__)
 
-MAX_RUNS = 20_000_000
 # Each table's required columns, and the optional ones that are read.
 _COLUMNS = {
     "stops.txt": (["stop_id", "stop_lat", "stop_lon"], ["stop_name", "parent_station"]),
@@ -93,7 +94,7 @@ class Feed:
         self._calls = read_calls(tables["stop_times.txt"], self._trip_ids, self.stops, tally)
         self._first_call = group_starts(self._calls.trip, len(trips))
         self._usable = np.diff(self._first_call) > 0
-        self._frequencies = _frequencies(tables["frequencies.txt"], self._trip_ids, tally)
+        self._frequencies = read_frequencies(tables["frequencies.txt"], self._trip_ids, tally)
         undated = self._usable & ~self._calendar.defined()[self._service]
         tally.dropped["trips.txt: trips whose service_id is in no calendar"] += int(undated.sum())
         self.dropped: Mapping[str, int] = dict(+tally.dropped)
@@ -182,25 +183,3 @@ def _route_names(table: Table, route_of_trip: list[str], tally: Tally) -> dict[s
     unnamed = {route: route for route in route_of_trip if route not in names}
     tally.repaired["routes.txt: routes that have no row, named by their id"] += len(unnamed)
     return names | unnamed
-
-
-def _frequencies(
-    table: Table, trip_ids: list[str], tally: Tally
-) -> dict[int, list[tuple[float, float, int]]]:
-    """(start, end, headway) rows by trip."""
-    table = table.distinct(["trip_id", "start_time"], tally)
-    table = table.drop(table.lookup("trip_id", trip_ids) < 0, "rows of an unknown trip", tally)
-    start_s, end_s = (table.seconds(f"{end}_time", required=True) for end in ("start", "end"))
-    wraps = (end_s < start_s) & (end_s + DAY_S / 2 <= start_s)
-    tally.repaired["frequencies.txt: periods whose clock restarts at midnight"] += int(wraps.sum())
-    end_s += DAY_S * wraps
-    table.refuse(end_s < start_s, "end_time", "after start_time")
-    # A period of no length stands for the one departure at its start.
-    end_s = np.maximum(end_s, start_s + 1)
-    headway_s = table.whole("headway_secs", 1, 7 * DAY_S)
-    if ((end_s - start_s) / headway_s).sum() > MAX_RUNS:
-        raise LimitError(f"frequencies.txt makes more than {MAX_RUNS:,} runs: check headway_secs")
-    rows = defaultdict(list)
-    for k, trip in enumerate(table.lookup("trip_id", trip_ids).tolist()):
-        rows[trip].append((start_s[k], end_s[k], headway_s[k]))
-    return dict(rows)

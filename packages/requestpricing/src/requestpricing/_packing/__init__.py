@@ -1,0 +1,1 @@
+"""The integer program behind both assignments, and its solver."""
