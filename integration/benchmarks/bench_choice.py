@@ -6,11 +6,10 @@ town with a formula for its supply, so that no simulator's time is counted.
 
 import json
 import statistics
-import sys
 from functools import partial
 
 import numpy as np
-from harness import print_table, real_data, timed
+from harness import print_table, real_data, run_parts, timed
 
 import fleetbo
 import modechoice
@@ -172,8 +171,4 @@ def bench_search():
 
 
 if __name__ == "__main__":
-    parts = {"fit": bench_fit, "equilibrium": bench_equilibrium, "search": bench_search}
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    run_parts({"fit": bench_fit, "equilibrium": bench_equilibrium, "search": bench_search})

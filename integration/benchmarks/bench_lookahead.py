@@ -1,10 +1,10 @@
 """Look-ahead beside myopic `rtv`, 08:00-12:00: `nox -s bench -- lookahead [CASE...]`."""
 
-import sys
+from functools import partial
 
 import numpy as np
 import polars as pl
-from harness import ROOT, print_table, real_data, timed
+from harness import ROOT, print_table, real_data, run_parts, timed
 
 from ridelab.scenario.files import load_scenario, with_settings
 from ridelab.simulation.run import load_inputs, run_simulation, with_values
@@ -75,5 +75,4 @@ def by_group(streets, results):
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or CASES:
-        compare(case)
+    run_parts({case: partial(compare, case) for case in CASES})

@@ -4,9 +4,6 @@ Times are means over the batches inside the window. The cheap batches after it a
 """
 
 import json
-import resource
-import subprocess
-import sys
 import tempfile
 from dataclasses import replace
 from functools import cache
@@ -15,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pulp
-from harness import ROOT, print_table, real_data, timed
+from harness import ROOT, measure, print_table, real_data, run_parts, timed
 
 import pooling_core as pc
 from ridelab.scenario.files import load_scenario, with_settings
@@ -41,8 +38,8 @@ def runs():
     ]:
         with tempfile.TemporaryDirectory() as folder:
             flags = f"--method {method} --fleet {fleet} --capacity {capacity}".split()
-            command = [sys.executable, __file__, "_one_run", *flags, "--out", folder]
-            ran = subprocess.run(command, check=True, capture_output=True, text=True)
+            flags += ["--data", real_data(), "--out", folder]
+            cost = measure("-m", "ridelab", "simulate", SCENARIO, *flags)
             figures = json.loads(Path(folder, "summary.json").read_text())
             batches = pl.read_csv(Path(folder, "batches.csv")).filter(pl.col("time_s") <= END_S)
         gap = figures["mean_relative_gap"] if method == "rtv" else None
@@ -58,20 +55,11 @@ def runs():
                     for n in ("graph", "assignment", "dispatch")
                 ),
                 f"{figures['dispatch_seconds_max']:.2f}",
-                ran.stdout.split()[-1],
+                f"{1000 * cost.peak_gb:.0f}",
             )
         )
     header = ["Run", "Served", "Wait, s", "Delay, s", "Gap", "Capped", "Graph, s", "Assignment, s"]
     print_table("Whole runs", [*header, "Batch, s", "Slowest, s", "Peak MB"], rows)
-
-
-def one_run(flags):
-    from ridelab.cli import main
-
-    try:
-        main(["simulate", str(SCENARIO), "--data", str(real_data()), *flags])
-    finally:
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 
 
 class Recorder:
@@ -196,8 +184,4 @@ def rebalancing():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (runs, speed_ups, assignment, rebalancing)}
-    if sys.argv[1:2] == ["_one_run"]:
-        one_run(sys.argv[2:])
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts({part.__name__: part for part in (runs, speed_ups, assignment, rebalancing)})

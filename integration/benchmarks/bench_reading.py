@@ -5,15 +5,11 @@ month and placing the riders. The baseline only loads the file with polars and f
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
-from harness import print_table, real_data
+from harness import measure, print_table, real_data
 
 BASELINE = """
 import sys, datetime, polars as pl
@@ -27,24 +23,6 @@ FILES = {
     "zones.parquet": "Parquet, zones",
     "coordinates.csv": "CSV, coordinates",
 }
-
-
-class Cost(NamedTuple):
-    out: str
-    seconds: float
-    peak_gb: float
-
-
-def measure(*arguments):
-    """Run Python in a process of its own, for its wall time and its peak resident memory."""
-    began = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE) as child:
-        out = child.stdout.read().decode()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"{arguments} failed")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Cost(out, time.perf_counter() - began, usage.ru_maxrss * unit / 1e9)
 
 
 def write_month(folder, n_rows):

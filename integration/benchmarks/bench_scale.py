@@ -12,8 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from bench_reading import measure
-from harness import print_table, real_data
+from harness import measure, print_table, real_data
 
 VEHICLES, BRIDGES, CROSSING_EVERY = 2000, 20, 20
 SHIFT_DEGREES, BRIDGE_M, BRIDGE_S = 0.055, 1000.0, 90

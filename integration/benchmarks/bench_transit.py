@@ -9,7 +9,7 @@ import warnings
 
 import numpy as np
 import polars as pl
-from harness import print_table, real_data, timed
+from harness import print_table, real_data, run_parts, timed
 
 import transit_sota as sota
 from ridelab.reproduce.commutes import chicago_case, draw_commutes
@@ -145,7 +145,5 @@ def skim():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sota.BoundsWarning)
-    parts = {part.__name__: part for part in (three_lines, porto_alegre, chicago, skim)}
     sota.solve(three_line_network(), "A", "C", 40)
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts({part.__name__: part for part in (three_lines, porto_alegre, chicago, skim)})
