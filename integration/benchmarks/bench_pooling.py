@@ -158,6 +158,33 @@ def assignment():
     print_table("Assignment", ["Solver", "Seconds a batch", "Ratio", "Mean objective"], rows)
 
 
+def price_pruning():
+    """`rtv` with no cap on trips. With the longest limits, only minutes can be run unpruned."""
+    rows = []
+    for fleet, capacity, wait_s, end in [
+        (2000, 4, 300, "09:00"),
+        (1000, 10, 300, "09:00"),
+        (1000, 10, 600, "08:04"),
+    ]:
+        settings = {"fleet.size": fleet, "fleet.capacity": capacity, "demand.end": end}
+        settings |= {"demand.max_wait_s": wait_s, "demand.max_delay_s": 2 * wait_s}
+        settings |= {"dispatch.max_trips_per_vehicle": "none"}
+        for is_pruned in (False, True):
+            figures = simulate(settings | {"dispatch.price_pruning": is_pruned}).figures()
+            rows.append(
+                (
+                    f"{fleet:,} x {capacity}, {wait_s} s, to {end}",
+                    "on" if is_pruned else "off",
+                    f"{figures['service_rate']:.2%}",
+                    f"{figures['mean_delay_s']:.0f}",
+                    f"{figures['mean_relative_gap']:.2%}",
+                    *(f"{figures[f'dispatch_seconds_{name}']:.3f}" for name in ("mean", "max")),
+                )
+            )
+    header = ["Run", "Pruning", "Served", "Delay, s", "Gap", "Batch, s", "Slowest, s"]
+    print_table("Price pruning", header, rows)
+
+
 def rebalancing():
     """3,000 vehicles, 08:00-10:00, with the three earlier Mondays as history."""
     rows = []
@@ -184,4 +211,5 @@ def rebalancing():
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (runs, speed_ups, assignment, rebalancing)})
+    parts = runs, speed_ups, assignment, price_pruning, rebalancing
+    run_parts({part.__name__: part for part in parts})
