@@ -15,7 +15,7 @@ MAX_REQUESTS = 5_000_000
 MAX_HISTORY_ROWS = 50_000_000
 
 # Round figures that keep the estimate above the peaks of the scale benchmark.
-_PROGRAM_BYTES = 0.45e9
+_PROGRAM_BYTES = 0.55e9
 _BYTES_A_REQUEST = 600
 _BYTES_A_VEHICLE = 2000
 _TRIP_BYTES_A_WAITING_REQUEST = 40_000
