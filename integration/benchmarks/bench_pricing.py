@@ -7,14 +7,13 @@ With no argument: the time of the whole command, of each policy's hour, and of o
 
 import argparse
 import json
-import subprocess
 import sys
 import tempfile
 import time
 from functools import cache
 from pathlib import Path
 
-from harness import ROOT, print_table, real_data, timed
+from harness import ROOT, measure, print_table, real_data
 
 from ridelab.design.intervals import interval
 from ridelab.pricing.days import load_days, warm_up_scenario
@@ -153,18 +152,17 @@ def experiment(results):
 
 def speed():
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "ridelab", "price", SCENARIO, "--data", real_data()]
-        _, seconds = timed(subprocess.run, [*command, "--out", out], check=True, stdout=sys.stderr)
+        cost = measure("-m", "ridelab", "price", SCENARIO, "--data", real_data(), "--out", out)
         tuned = json.loads(Path(out, "summary.json").read_text())["hour_value"]
-    print(f"\nThe whole command, with warm-up and tuning: {seconds:.0f} s (target: 180 s).")
-    time_policies(tuned, POLICIES[1:])
+    print(f"\nThe whole command, with warm-up and tuning: {cost.seconds:.0f} s (target: 180 s).")
+    time_policies(tuned)
 
 
-def time_policies(hour_value, policies):
+def time_policies(hour_value):
     """Without the command's progress bar, whose thread interrupts some quotes."""
     runs = {
         policy: price(FLEETS["Ample"], {"pricing.hour_value": hour_value, "pricing.policy": policy})
-        for policy in policies
+        for policy in POLICIES[1:]
     }
     rows = [
         (

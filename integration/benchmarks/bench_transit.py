@@ -1,15 +1,12 @@
 """transit-sota: `nox -s bench -- transit [three_lines|chicago|porto_alegre|skim]...`."""
 
 import datetime as dt
-import resource
 import statistics
-import subprocess
-import sys
 import warnings
 
 import numpy as np
 import polars as pl
-from harness import print_table, real_data, run_parts, timed
+from harness import measure, print_table, real_data, run_parts, timed
 
 import transit_sota as sota
 from ridelab.reproduce.commutes import chicago_case, draw_commutes
@@ -107,11 +104,10 @@ def porto_alegre():
         solution, elapsed = timed(sota.solve, network, origin, network.stop_ids[end], BUDGET)
         seconds.append(elapsed)
         gaps.append((solution.on_time_upper - solution.on_time).max())
-    command = [sys.executable, "-m", "ridelab", "sota", "--gtfs", real_data() / "gtfs/poa_full.zip"]
+    command = ["-m", "ridelab", "sota", "--gtfs", real_data() / "gtfs/poa_full.zip"]
     command += ["--date", "2019-04-16", "--window", "06:00-10:00", "--budget", "45"]
-    commands = [[*command, "--from", origin, "--to", network.stop_ids[end]] for end in ends]
-    whole_s = [timed(subprocess.run, c, capture_output=True, check=True)[1] for c in commands]
-    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
+    costs = [measure(*command, "--from", origin, "--to", network.stop_ids[end]) for end in ends]
+    whole_s = [cost.seconds for cost in costs]
     print_table(
         f"Porto Alegre, from stop {origin} ({lines.max()} lines) to 10 others, 45 minutes",
         ["Median s", "Most s", "Exact", "Widest bounds", "Command, median s", "Most s", "MB"],
@@ -123,7 +119,7 @@ def porto_alegre():
                 f"{max(gaps):.1e}",
                 f"{np.median(whole_s):.1f}",
                 f"{max(whole_s):.1f}",
-                f"{megabytes:.0f}",
+                f"{1000 * max(cost.peak_gb for cost in costs):.0f}",
             ]
         ],
     )

@@ -3,10 +3,9 @@
 import contextlib
 import csv
 import json
-import subprocess
 import sys
 
-from harness import ROOT, real_data, timed
+from harness import ROOT, measure, real_data
 
 from ridelab import cli
 from ridelab.scenario.files import load_scenario, scenario_text, with_settings
@@ -41,14 +40,8 @@ class Runs:
         if not record.exists():
             if (self.folder / name).exists():
                 sys.exit(f"Remove {self.folder / name}: only an unbroken run can be timed.")
-            line = [
-                sys.executable,
-                "-m",
-                "ridelab",
-                *self.arguments(name, command, scenario, {}, ()),
-            ]
-            _, seconds = timed(subprocess.run, line, check=True, stdout=sys.stderr)
-            record.write_text(str(seconds))
+            cost = measure("-m", "ridelab", *self.arguments(name, command, scenario, {}, ()))
+            record.write_text(str(cost.seconds))
         return self.run(name, command, scenario), float(record.read_text())
 
     def table(self, name, file):

@@ -10,9 +10,7 @@ from typing import Any
 import fleetbo
 from pooling_core import RoadNetwork
 from ridelab.design.batch import OpenPool, open_search, say_progress
-from ridelab.design.combinations import (
-    Combination,
-)
+from ridelab.design.combinations import Combination
 from ridelab.design.figures import Figures
 from ridelab.design.market import Market
 from ridelab.design.settings import identity

@@ -164,11 +164,12 @@ def _by_length(runs: Sequence[Run]) -> Chart:
 def _batch_times(runs: Sequence[Run]) -> Chart:
     tables = [run.table("batches.csv") for run in runs]
     moments = [charts.clock(table.numbers("time_s")) for table in tables]
-    traces = [
-        charts.line(run.name, x, table.numbers("dispatch_seconds"), charts.colour(number))
-        for number, (run, table, x) in enumerate(zip(runs, tables, moments, strict=True))
-    ]
-    if len(runs) == 1:
+    if len(runs) > 1:
+        traces = [
+            charts.line(run.name, x, table.numbers("dispatch_seconds"), charts.colour(number))
+            for number, (run, table, x) in enumerate(zip(runs, tables, moments, strict=True))
+        ]
+    else:
         traces = [
             charts.area(words(stage), moments[0], tables[0].numbers(f"{stage}_seconds"), ink)
             for stage, ink in _STAGES.items()
