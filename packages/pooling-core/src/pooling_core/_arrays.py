@@ -163,6 +163,11 @@ def spans(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
     return first, np.arange(first[-1]) + np.repeat(begin - first[:-1], end - begin)
 
 
+def copy_records(records: Records) -> Records:
+    """As bytes. NumPy would copy field by field, which is ten times slower; so is its indexing."""
+    return records.view(np.uint8).copy().view(records.dtype)
+
+
 def owners(first: Ints) -> Ints:
     """The list that each item belongs to, given the lists' offsets."""
     return np.repeat(np.arange(len(first) - 1), np.diff(first))

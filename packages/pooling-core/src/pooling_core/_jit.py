@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from numba.cpython.unsafe import numbers
 
+from pooling_core._pipelines import InlinedPipeline, KernelPipeline
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -31,7 +33,8 @@ def kernel(function: Function) -> Function:
     Such a function needs no reference counts, which are atomic and would make threads that
     share an array wait for each other.
     """
-    compiled = _njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)(function)
+    options = {"no_cfunc_wrapper": True, "pipeline_class": KernelPipeline}
+    compiled = _njit(nogil=True, _nrt=False, **options)(function)
     # This fails where no folder can be written, or numba is switched off. Then nothing is kept.
     with suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
@@ -43,7 +46,8 @@ def inlined(function: Function) -> Function:
 
     To save compile time it gets no Python entry point: calling it from Python would crash.
     """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options |= {"pipeline_class": InlinedPipeline}
     return cast(Function, _njit(_nrt=False, forceinline=True, **options)(function))
 
 

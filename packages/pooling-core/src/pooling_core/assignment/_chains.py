@@ -74,16 +74,13 @@ def round_by_chains(problem: AssignmentProblem, market: Market, trips: Ints, sta
 
 def _cover_of(problem: AssignmentProblem, pricing: Pricing, trips: Ints) -> Cover:
     vehicles, n_requests = problem.vehicle[trips], len(pricing.prices)
-    first, positions = spans(problem.member_first[trips], problem.member_first[trips + 1])
-    members = problem.members[positions].astype(np.int64)
-    rows: Ints = np.insert(members, first[1:], n_requests + vehicles)
-    first += np.arange(len(first))
+    idle = np.arange(n_requests + len(pricing.best_cost))
+    first, rows = problem._rows_of(trips, idle[:n_requests], idle[n_requests:])
     slack = pricing.net_cost[trips] - pricing.best_cost[vehicles]
     unserved = np.where(problem.is_accepted, np.inf, problem.penalty - pricing.prices)
     unserved = np.minimum(unserved, _RUINOUS * (problem.penalty + slack.max())) * problem.is_offered
     cost = np.concatenate([slack, unserved, -pricing.best_cost])
 
-    idle = np.arange(n_requests + len(pricing.best_cost))
     first, rows = np.append(first, first[-1] + 1 + idle), np.append(rows, idle)
     option_first, options = offsets(np.bincount(rows)), np.empty_like(rows)
     cover = Cover(first, rows, cost, option_first, options, len(trips) + idle)

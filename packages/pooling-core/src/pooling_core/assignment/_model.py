@@ -6,7 +6,7 @@ import time
 import highspy
 import numpy as np
 
-from pooling_core._arrays import Bools, Floats, Ints, SmallInts, spans
+from pooling_core._arrays import Bools, Floats, Ints, SmallInts
 from pooling_core.assignment._prices import Pricing
 from pooling_core.assignment.problem import AssignmentProblem
 from pooling_core.errors import SolverError
@@ -85,11 +85,10 @@ class RestrictedModel:
         new = np.flatnonzero(np.bincount(vehicles[self._vehicle_row[vehicles] < 0]))
         self._vehicle_row[new] = self._highs.getNumRow() + np.arange(len(new))
         self._add_rows(np.full(len(new), -np.inf))
-        first, positions = spans(problem.member_first[trips], problem.member_first[trips + 1])
-        members = problem.members[positions]
-        rows = np.insert(self._request_row[members], first[1:], self._vehicle_row[vehicles])
-        costs = problem.cost[trips] - np.add.reduceat(self._shift[members], first[:-1])
-        self._add_columns(costs, first[:-1] + np.arange(len(trips)), rows)
+        first, rows = problem._rows_of(trips, self._request_row, self._vehicle_row)
+        shifts = self._shift.take(problem.requests_in(trips))
+        costs = problem.cost[trips] - np.add.reduceat(shifts, first[:-1] - np.arange(len(trips)))
+        self._add_columns(costs, first[:-1], rows)
         self.trips = np.concatenate([self.trips, trips])
         self.has_trip[trips] = True
         if len(self.trips) == len(trips):
@@ -161,8 +160,9 @@ class RestrictedModel:
 
     def _start_from_best_trips(self, vehicles: SmallInts, costs: Floats) -> None:
         """Each vehicle's best trip gives a dual feasible basis, so only conflicts need pivots."""
-        order = np.lexsort((costs, vehicles))
-        best = order[(np.diff(vehicles[order], prepend=-1) > 0) & (costs[order] < 0)]
+        gaining = np.flatnonzero(costs < 0)
+        order = gaining[np.lexsort((costs[gaining], vehicles[gaining]))]
+        best = order[np.diff(vehicles[order], prepend=-1) > 0]
         columns = np.full(self._highs.getNumCol(), _BASIS.kLower, dtype=object)
         rows = np.full(self._highs.getNumRow(), _BASIS.kBasic, dtype=object)
         columns[len(self._unserved) + best] = _BASIS.kBasic

@@ -15,11 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pooling_core._arrays import Bools, Floats, Ints, SmallInts, offsets, owners, spans
-from pooling_core._jit import inlined, kernel, unsigned
+from pooling_core._jit import ZERO, inlined, kernel, unsigned
 from pooling_core.assignment.problem import AssignmentProblem
 
-_SHORTLIST = 8  # trips a request, in the ascent
-_STEPS_PER_ROUND = (20, 40)
+_ROUNDS = ((8, 20), (8, 40))  # of the ascent: trips listed for each request, and steps
 _SPEED_UP, _SLOW_DOWN = 1.3, 0.55
 _DEAR = 5  # times the typical cost
 _STEPS_TOWARD, _MOMENTUM, _PATIENCE, _CAUTION = 100, 0.85, 10, 0.7
@@ -79,8 +78,8 @@ class Market:
         pricing, steps = self.best, np.full(len(self._ceiling), self.scale / 8)
         listed = np.zeros(len(self._trips.cost), dtype=bool)
         listed[self._problem.current] = True
-        for n_steps in _STEPS_PER_ROUND:
-            listed |= self.shortlist(pricing, _SHORTLIST)
+        for length, n_steps in _ROUNDS:
+            listed |= self.shortlist(pricing, length)
             trips = _take(self._trips, np.flatnonzero(listed))
             prices = pricing.prices.copy()
             work = self._blank(prices.copy(), trips), np.zeros((2, len(prices)), dtype=np.int64)
@@ -138,20 +137,25 @@ def _take(trips: Trips, rows: Ints) -> Trips:
 
 @kernel
 def _cheapest_share(trips: Trips, share: Floats) -> None:
+    at = ZERO
     for trip in range(len(trips.cost)):
-        begin, end = trips.member_first[trip], trips.member_first[trip + 1]
-        for request in trips.members[begin:end]:
-            share[request] = min(share[request], trips.cost[trip] / (end - begin))
+        end = trips.member_first[trip + 1]
+        each = trips.cost[trip] / max(end - at, 1)
+        while at < end:
+            request, at = unsigned(trips.members[unsigned(at)]), at + 1
+            share[request] = min(share[request], each)
 
 
 @kernel
 def _price_trips(trips: Trips, pricing: Pricing) -> None:
     for v in range(len(pricing.best_cost)):
         pricing.best_cost[v], pricing.best_trip[v] = 0.0, -1
+    at = ZERO  # LLVM would unroll a loop over a range, which is slower for so few members
     for trip in range(len(trips.cost)):
         net, v = trips.cost[trip], unsigned(trips.vehicle[trip])
-        for at in range(trips.member_first[trip], trips.member_first[trip + 1]):
+        while at < trips.member_first[trip + 1]:
             net -= pricing.prices[unsigned(trips.members[unsigned(at)])]
+            at += 1
         pricing.net_cost[trip] = net
         if net < pricing.best_cost[v]:
             pricing.best_cost[v], pricing.best_trip[v] = net, trip
@@ -248,11 +252,12 @@ def _shortlist(
     trips: Trips, pricing: Pricing, place: Ints, to_beat: Floats, listed: Ints, slacks: Floats
 ) -> None:
     """`to_beat` repeats each list's last slack by request, in an array that stays in the cache."""
-    last = listed.shape[1] - 1
+    last, at = listed.shape[1] - 1, ZERO
     for trip in range(len(trips.cost)):
         slack = pricing.net_cost[trip] - pricing.best_cost[unsigned(trips.vehicle[trip])]
-        for at in range(trips.member_first[trip], trips.member_first[trip + 1]):
-            request = unsigned(trips.members[unsigned(at)])
+        end = trips.member_first[trip + 1]
+        while at < end:
+            request, at = unsigned(trips.members[unsigned(at)]), at + 1
             if slack >= to_beat[request]:
                 continue
             row, slot = unsigned(place[request]), last

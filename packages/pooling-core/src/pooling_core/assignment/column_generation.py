@@ -30,6 +30,7 @@ _CORE = 8  # trips a request, in the first LP
 _NEAR, _WIDE = 12, 64  # trips a request, for chains
 _FAR_OFF = 3  # times the tolerance; nearer than this, a dive or a MIP seldom does better
 _CLOSE = 0.25  # times the tolerance; a bound this near is worth no more work
+_ENOUGH = 0.6  # likewise, for the steps toward a solution
 _FEW_REQUESTS, _MANY_REQUESTS, _MIP_TRIPS = 100, 300, 500
 
 
@@ -117,8 +118,9 @@ class _Run:
     def solve_without_lp(self) -> None:
         start, before = self.market.uncontested(), self.objective
         listed = self.exchange(start, _NEAR, self.trips)
-        if self.objective < before and self.is_open(_CLOSE):
-            self.market.approach(self.objective, self.objective - _CLOSE * self.allowed_gap, listed)
+        if self.objective < before and self.is_open(_ENOUGH):
+            enough = self.objective - _ENOUGH * self.allowed_gap
+            self.market.approach(self.objective, enough, listed)
 
     def exchange(self, start: Ints, length: int, others: Ints) -> Ints:
         """Run chains among `others` and the `length` best trips of each request. Returns those."""

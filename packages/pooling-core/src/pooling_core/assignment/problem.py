@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooling_core._arrays import Bools, Floats, Ints, SmallInts, check_real, real_column, spans
+from pooling_core._jit import kernel, unsigned
 from pooling_core.errors import SolverError
 from pooling_core.graphs.trips import TripGraph
 
@@ -57,12 +58,13 @@ class AssignmentProblem:
         current = graph.current[graph.current != graph.base]
         is_accepted, is_offered = np.zeros((2, n_requests), dtype=bool)
         is_accepted[graph.members[spans(first[current], first[current + 1])[1]]] = True
-        is_offered[graph.members] = True
+        extra = np.empty(len(graph))
+        _fill_in(graph.vehicle, whole, whole[graph.base], graph.members, extra, is_offered)
         return cls(
             vehicle=graph.vehicle,
             member_first=first,
             members=graph.members,
-            cost=whole - np.repeat(whole[graph.base], np.diff(graph.base, append=len(graph))),
+            cost=extra,
             penalty=float(penalty),
             is_accepted=is_accepted,
             is_offered=is_offered,
@@ -71,6 +73,13 @@ class AssignmentProblem:
 
     def requests_in(self, trips: Ints) -> SmallInts:
         return self.members[spans(self.member_first[trips], self.member_first[trips + 1])[1]]
+
+    def _rows_of(self, trips: Ints, request_row: Ints, vehicle_row: Ints) -> tuple[Ints, Ints]:
+        """Each trip's column: the rows of its requests, then its vehicle's. With the offsets."""
+        first, positions = spans(self.member_first[trips], self.member_first[trips + 1] + 1)
+        rows = request_row.take(self.members.take(positions, mode="clip"))
+        rows[first[1:] - 1] = vehicle_row.take(self.vehicle[trips])
+        return first, rows
 
     def objective(self, trips: ArrayLike) -> float:
         """The value of a solution. Raises `SolverError` if the trips are not one."""
@@ -84,6 +93,16 @@ class AssignmentProblem:
             raise SolverError("the assignment drops an accepted request")
         unserved = self.is_offered.sum() - times_served.sum()
         return float(self.cost[chosen].sum() + self.penalty * unserved)
+
+
+@kernel
+def _fill_in(
+    vehicle: SmallInts, whole: Floats, base: Floats, members: SmallInts, extra: Floats, marks: Bools
+) -> None:
+    for trip in range(len(whole)):
+        extra[trip] = whole[trip] - base[unsigned(vehicle[trip])]
+    for at in range(len(members)):
+        marks[unsigned(members[at])] = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

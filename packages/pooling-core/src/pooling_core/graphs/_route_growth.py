@@ -6,6 +6,8 @@ they are few, and only the others need a search over stop orders.
 
 Most of these insertions succeed, and a wrongly guessed branch costs more than a stop timed. So each
 route is first timed in both directions, after which an insertion is judged with no loop or branch.
+That leaves out any waiting for a booked rider, which only makes stops later. Where there may be
+some, the insertions that pass are driven once more, stop by stop.
 """
 
 from typing import NamedTuple
@@ -18,17 +20,19 @@ from pooling_core._jit import ZERO, inlined, unsigned, wide
 from pooling_core._ticks import UNREACHABLE
 from pooling_core.graphs._local import END, START, Local
 from pooling_core.routes._batch import is_overfull, places_of, room_in
-from pooling_core.routes._insertion import delay_from, insert
+from pooling_core.routes._insertion import delay_from
 from pooling_core.routes._route_search import INFEASIBLE, MAX_RIDERS, Search, search_route
 
 TOO_MANY = ZERO + 2**31  # in place of the number of routes, for a trip that does not keep them
 MOST_ROUTES = 64  # kept for a trip; with more, a search is quicker than inserting into each
+_MOST_GAPS = 2 * MAX_RIDERS + 1
 
-# The gap before a stop, or before the vehicle's end. `due` is the latest arrival at that stop which
-# keeps the rest in time. The free places, the delay and the drop-offs are those so far.
+# The gap before a stop, or before the vehicle's end. That stop is reached at `begin`, and may be put
+# back by `slack`. The new rider's stops, if made in the gap, are reached `at_pickup` and
+# `at_dropoff`, and the pickup puts the rest back by `shift`. Room and drop-offs are those so far.
 _GAP = np.dtype(
-    [(name, "i8") for name in ("code", "begin", "leg", "due", "at_pickup")]
-    + [(name, "i8") for name in ("room", "delay", "dropoffs")],
+    [(name, "i8") for name in ("code", "begin", "slack", "at_pickup", "at_dropoff", "shift")]
+    + [(name, "i8") for name in ("room", "dropoffs")],
     align=True,
 )
 
@@ -39,95 +43,110 @@ class Insertions(NamedTuple):
     gaps: Records
     open_gaps: Ints  # those that the pickup fits in, the last first
     found: Ints  # each packs a route's number, and how many stops precede the pickup and drop-off
+    route: SmallInts
 
 
 def new_insertions() -> Insertions:
-    most = 2 * MAX_RIDERS + 1
-    return Insertions(np.empty(most, _GAP), np.empty(most + 1, int), np.empty(MOST_ROUTES + 1, int))
+    return Insertions(
+        np.empty(_MOST_GAPS + 1, _GAP),
+        np.empty(_MOST_GAPS + 1, np.int64),
+        np.empty(MOST_ROUTES + _MOST_GAPS**2, np.int64),
+        np.empty(_MOST_GAPS + 1, np.int32),
+    )
 
 
 @inlined
-def _time_gaps(local: Local, route: SmallInts, pickup: int, gaps: Records) -> bool:
-    """Drive the route, with a place kept for the new rider. Returns whether the vehicle waits."""
-    vehicle, to_pickup = local.vehicles[0], local.table[unsigned(pickup)]
-    last, begin, delay, dropoffs, waits = START, vehicle.ready, ZERO, ZERO, False
-    room = room_in(vehicle) - places_of(local.stops[unsigned(pickup)])
-    for position in range(len(route)):
-        gap, code = gaps[unsigned(position)], wide(route[unsigned(position)])
-        stop, leg = local.stops[unsigned(code)], local.table[unsigned(code), unsigned(last)]
-        at_pickup = begin + to_pickup[unsigned(last)]
-        waits |= begin + leg < stop.earliest
-        begin = max(begin + leg, stop.earliest)
-        gap.code, gap.begin, gap.leg, gap.due = code, begin, leg, stop.latest
-        gap.at_pickup, gap.room, gap.delay, gap.dropoffs = at_pickup, room, delay, dropoffs
-        delay, dropoffs = delay + (code & 1) * (begin - stop.ideal), dropoffs + (code & 1)
+def _time_gaps(
+    local: Local, routes: SmallInts, first: int, size: int, rider: int, gaps: Records
+) -> tuple[int, bool]:
+    """Drive a route without waiting. Returns its delay, and whether any stop came too soon."""
+    vehicle, pickup, dropoff = local.vehicles[0], unsigned(2 * rider), unsigned(2 * rider + 1)
+    last, begin, delay, dropoffs = unsigned(START), vehicle.ready, ZERO, ZERO
+    room = room_in(vehicle) - places_of(local.stops[pickup])
+    is_early = begin < local.stops[dropoff].earliest
+    for position in range(size + 1):
+        gap = gaps[unsigned(position)]
+        gap.at_pickup, gap.room = begin + local.table[pickup, last], room
+        gap.at_dropoff, gap.dropoffs = begin + local.table[dropoff, last], dropoffs
+        if position == size:
+            begin += local.table[END, last]
+            gap.code, gap.begin, gap.slack = END, begin, vehicle.until - begin
+            break
+        code = unsigned(routes[unsigned(first + position)])
+        stop, is_dropoff = local.stops[code], wide(code) & 1
+        begin += local.table[code, last]
+        gap.code, gap.begin, gap.slack = code, begin, stop.latest - begin
+        is_early |= begin < stop.earliest
+        delay, dropoffs = delay + is_dropoff * (begin - stop.ideal), dropoffs + is_dropoff
         last, room = code, room - places_of(stop)
-    gap, at_pickup = gaps[unsigned(len(route))], begin + to_pickup[unsigned(last)]
-    gap.code, gap.leg, gap.due = END, local.table[END, unsigned(last)], vehicle.until
-    gap.at_pickup, gap.room, gap.delay, gap.dropoffs = at_pickup, room, delay, dropoffs
-    return waits
+    return delay, is_early
 
 
 @inlined
-def _open_gaps(local: Local, size: int, pickup: int, work: Insertions) -> int:
-    """Work `due` back from the end, and list the gaps with time and room for the pickup."""
-    count, due, stop = ZERO, local.vehicles[0].until, local.stops[unsigned(pickup)]
-    earliest, latest = stop.earliest, stop.latest
+def _open_gaps(local: Local, size: int, rider: int, work: Insertions) -> int:
+    """Work `slack` back from the end, and list the gaps with time and room for the pickup."""
+    count, slack, pickup = ZERO, INFEASIBLE, unsigned(2 * rider)
+    earliest, latest = local.stops[pickup].earliest, local.stops[pickup].latest
     for position in range(size, -1, -1):
         gap = work.gaps[unsigned(position)]
-        gap.due = due = min(gap.due, due)
+        gap.slack = slack = min(gap.slack, slack)
         gap.at_pickup = time = max(gap.at_pickup, earliest)
-        back = time + local.table[unsigned(gap.code), unsigned(pickup)]
+        gap.shift = shift = time + local.table[unsigned(gap.code), pickup] - gap.begin
         work.open_gaps[unsigned(count)] = position
-        count += (time <= latest) & (back <= due) & (not is_overfull(gap.room))
-        due -= gap.leg
+        count += (time <= latest) & (shift <= slack) & (not is_overfull(gap.room))
     return count
+
+
+@inlined
+def _write(routes: SmallInts, size: int, request: int, packed: int, out: SmallInts) -> None:
+    begin, i, j = (packed >> 16) * size, packed >> 8 & 255, packed & 255
+    for position in range(size):
+        shift = (position >= i) + (position >= j)
+        out[unsigned(position + shift)] = routes[unsigned(begin + position)]
+    out[unsigned(i)], out[unsigned(j + 1)] = 2 * request, 2 * request + 1
 
 
 @inlined
 def _list_insertions(
     local: Local, routes: SmallInts, count: int, size: int, rider: int, work: Insertions
 ) -> tuple[int, int, int]:
-    """Fill `found`, as far as it has room. Returns their number, the least delay, and the best."""
-    table, stops, gaps, end = local.table, local.stops, work.gaps, work.gaps[unsigned(size)]
-    pickup, dropoff = 2 * rider, unsigned(2 * rider + 1)
-    earliest, latest, ideal = stops[dropoff].earliest, stops[dropoff].latest, stops[dropoff].ideal
+    """Fill `found`, up to MOST_ROUTES + 1. Returns their number, the least delay, and the best."""
+    table, gaps, vehicle = local.table, work.gaps, local.vehicles[0]
+    dropoff, longer = unsigned(2 * rider + 1), work.route[: size + 2]
+    latest, ideal = local.stops[dropoff].latest, local.stops[dropoff].ideal
     found, least, best = ZERO, INFEASIBLE, ZERO
     for number in range(count if table[END, dropoff] < UNREACHABLE else 0):
-        route = routes[unsigned(number * size) : unsigned((number + 1) * size)]
-        waits = _time_gaps(local, route, pickup, gaps)
-        for index in range(_open_gaps(local, size, pickup, work) - 1, -1, -1):
+        delay, is_early = _time_gaps(local, routes, number * size, size, rider, gaps)
+        dropoffs, before = gaps[unsigned(size)].dropoffs, (found, least, best)
+        for index in range(_open_gaps(local, size, rider, work) - 1, -1, -1):
             j = work.open_gaps[unsigned(index)]
             gap, packed = gaps[unsigned(j)], number << 16 | j << 8
-            last, begin, delay = pickup, gap.at_pickup, gap.delay - ideal
+            shift, time = gap.shift, gap.at_pickup + table[dropoff, unsigned(2 * rider)]
+            rest = delay - ideal - shift * gap.dropoffs
             while True:
-                code, time = gap.code, max(begin + table[dropoff, unsigned(last)], earliest)
-                back = time + table[unsigned(code), dropoff]
+                push = time + table[unsigned(gap.code), dropoff] - gap.begin
                 is_open = (time <= latest) & (not is_overfull(gap.room))
-                fits = is_open & (back <= gap.due)
-                # With no waiting, all the later drop-offs are put back by the same time.
-                rest = end.delay - gap.delay + (end.dropoffs - gap.dropoffs) * (back - gap.begin)
-                if waits:
-                    vehicle = local.vehicles[0]
-                    rest = delay_from(table, stops, vehicle, route, j, pickup + 1, time, ZERO)
-                total = pick(fits, delay + time + rest, INFEASIBLE)
-                work.found[unsigned(min(found, MOST_ROUTES))] = packed | j
+                fits = is_open & (push <= gap.slack)
+                total = rest + time + shift * gap.dropoffs + push * (dropoffs - gap.dropoffs)
+                total = pick(fits, total, INFEASIBLE)
+                work.found[unsigned(found)] = packed | j
                 found, best = found + fits, pick(total < least, packed | j, best)
                 least = pick(total < least, total, least)
                 if (j == size) | (not is_open):
                     break
-                stop = stops[unsigned(code)]
-                begin = max(begin + table[unsigned(code), unsigned(last)], stop.earliest)
-                delay += (code & 1) * (begin - stop.ideal)
-                last, j, gap = code, j + 1, gaps[unsigned(j + 1)]
+                j, gap = j + 1, gaps[unsigned(j + 1)]
+                time = gap.at_dropoff + shift
+        if is_early:
+            end, (found, least, best) = found, before
+            for index in range(found, end):
+                work.found[unsigned(found)] = packed = work.found[unsigned(index)]
+                _write(routes, size, rider, packed, longer)
+                leave = vehicle.ready
+                total = delay_from(table, local.stops, vehicle, longer, ZERO, START, leave, ZERO)
+                found, best = found + (total != INFEASIBLE), pick(total < least, packed, best)
+                least = min(total, least)
+        found = min(found, MOST_ROUTES + 1)
     return found, least, best
-
-
-@inlined
-def _write(routes: SmallInts, size: int, request: int, packed: int, out: SmallInts) -> None:
-    begin = (packed >> 16) * size
-    route = routes[unsigned(begin) : unsigned(begin + size)]
-    insert(route, request, packed >> 8 & 255, packed & 255, out)
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooling_core._arrays import Ints, SmallInts
-from pooling_core._jit import in_threads, inlined, kernel, unsigned, view
+from pooling_core._jit import inlined, view
 
 _STOPS_PER_TRIP = 12  # on average; a store that runs short is followed by another
 
@@ -58,48 +58,6 @@ def fill_stores(
         filled.append((store, count))
         room *= 4
     return filled
-
-
-def join_stores(parts: list[tuple[TripStore, int]], n_vehicles: int, threads: int = 1) -> TripStore:
-    """One store, sorted by vehicle. The parts may hold their vehicles in any order."""
-    sizes = np.zeros((n_vehicles, 3), dtype=np.int64)  # trips, members and stops
-    for part, count in parts:
-        _measure(part, count, sizes)
-    whole, cursors = new_store(*sizes.sum(axis=0)), sizes.cumsum(axis=0) - sizes
-    in_threads(lambda part: _scatter(*part, cursors, whole), parts, threads)
-    return whole
-
-
-@kernel
-def _measure(part: TripStore, count: int, sizes: Ints) -> None:
-    begin = 0
-    for end in range(1, count + 1):
-        if end == count or part.vehicle[end] != part.vehicle[begin]:
-            v = unsigned(part.vehicle[begin])
-            sizes[v, 0] = end - begin
-            sizes[v, 1] = part.member_first[end] - part.member_first[begin]
-            sizes[v, 2] = part.route_first[end] - part.route_first[begin]
-            begin = end
-
-
-@kernel
-def _scatter(part: TripStore, count: int, cursors: Ints, whole: TripStore) -> None:
-    """Copy each vehicle's run of trips, members and stops to where its `cursors` point."""
-    begin = 0
-    while begin < count:
-        v, end = part.vehicle[begin], begin
-        trip_at, member_at, stop_at = cursors[v, 0], cursors[v, 1], cursors[v, 2]
-        members, stops = part.member_first[begin], part.route_first[begin]
-        while end < count and part.vehicle[end] == v:
-            trip = trip_at + end - begin
-            whole.vehicle[trip], whole.delay[trip] = v, part.delay[end]
-            end += 1
-            whole.member_first[trip + 1] = member_at + part.member_first[end] - members
-            whole.route_first[trip + 1] = stop_at + part.route_first[end] - stops
-        n_members, n_stops = part.member_first[end] - members, part.route_first[end] - stops
-        copy_into(whole.members[member_at:], part.members[members:], n_members)
-        copy_into(whole.routes[stop_at:], part.routes[stops:], n_stops)
-        begin = end
 
 
 @view

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pooling_core._jit import ZERO, kernel, wide
+from pooling_core.graphs._joining import find_runs, join_stores
 from pooling_core.graphs._near import near_vehicles
 from pooling_core.graphs._trip_store import (
     TripStore,
     copy_into,
     fill_stores,
-    join_stores,
     members_of,
     open_trip,
     route_of,
@@ -32,7 +32,7 @@ def build_insertion_graph(snapshot: Snapshot) -> TripGraph:
         n_vehicles,
         n_vehicles + len(near.items),
     )
-    store = join_stores(parts, n_vehicles)
+    store = join_stores(parts, find_runs(parts, np.arange(n_vehicles)))
     return TripGraph(snapshot, np.flatnonzero(np.diff(store.member_first) == 0), (), store)
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from pooling_core._arrays import Ints, SmallInts, offsets, owners
 from pooling_core._jit import in_threads, thread_count
-from pooling_core._memory import PerThread
+from pooling_core._memory import PerThread, keep_freed_memory
 from pooling_core._ticks import NEVER
-from pooling_core.graphs._budget import Budget
+from pooling_core.graphs._budget import WORK_A_TRIP, Budget
+from pooling_core.graphs._joining import find_runs, join_stores
 from pooling_core.graphs._local import new_local
 from pooling_core.graphs._route_growth import MOST_ROUTES
 from pooling_core.graphs._rtv_kernels import (
@@ -19,7 +20,7 @@ from pooling_core.graphs._rtv_kernels import (
     grow_trips,
     new_tree,
 )
-from pooling_core.graphs._trip_store import TripStore, fill_stores, join_stores, store_for
+from pooling_core.graphs._trip_store import TripStore, fill_stores, store_for
 from pooling_core.graphs.rv import RVGraph
 from pooling_core.graphs.trips import TripGraph
 from pooling_core.roads._reach import Lists
@@ -32,6 +33,7 @@ _CAP_NAMES = {
     TRIP_CAP: "max_trips_per_vehicle",
     STEP_CAP: "max_steps_per_route",
 }
+_TWIN_ORDER = "capacity", "ready", "node"  # brings nearly all twins together
 _FIRST_ROOM, _FEWEST_TO_COPY_SHARED = 131_072, 120_000  # trips
 _WORK_A_PAIR = 48  # of one vehicle's riders: its table's memory, at the rate of a trip's
 _FEWEST_TO_SHARE, _QUICK_WORK = 3000, 2_000_000  # edges of the RV graph, and units of work
@@ -42,6 +44,7 @@ class _Spare(PerThread):
 
     def __init__(self) -> None:
         self.by_worker: list[tuple[TripStore, Tree]] = []
+        keep_freed_memory()
 
     def for_workers(self, workers: int) -> list[tuple[TripStore, Tree]]:
         while len(self.by_worker) < workers:
@@ -64,7 +67,9 @@ def build_rtv_graph(rv_graph: RVGraph, *, options: GraphOptions | None = None) -
 def grow_graph(rv_graph: RVGraph, batch: Batch, options: GraphOptions, budget: Budget) -> TripGraph:
     """`batch` is the snapshot's, or a copy in which waiting requests have tighter limits."""
     first, vehicles = _nearest_vehicles(rv_graph, options.max_vehicles_per_request)
-    growth = _plan_growth(rv_graph, first, vehicles, options)
+    is_cut = len(vehicles) < len(rv_graph._vehicles)  # then twins may differ in their requests
+    original = np.arange(len(batch.vehicles)) if is_cut else _first_twins(batch)
+    growth = _plan_growth(rv_graph, first, vehicles, original, options)
     budget.check(_WORK_A_PAIR * _most_riders(batch, growth) ** 2)
     # A small graph is usually done before a thread could start, so it is first tried without.
     is_small = options.threads is None and len(vehicles) < _FEWEST_TO_SHARE
@@ -73,11 +78,14 @@ def grow_graph(rv_graph: RVGraph, batch: Batch, options: GraphOptions, budget: B
         threads = thread_count(options.threads)
         parts, work = _grow(batch, growth, options, threads, int(min(budget.left, NEVER)))
     budget.spend(work)
-    is_few = sum(count for _, count in parts) < _FEWEST_TO_COPY_SHARED
-    store = join_stores(parts, len(batch.vehicles), 1 if is_few else thread_count(options.threads))
+    runs = find_runs(parts, original)
+    n_trips = int(runs.size[:, 0].sum())
+    budget.spend(WORK_A_TRIP * (n_trips - sum(count for _, count in parts)))
+    threads = 1 if n_trips < _FEWEST_TO_COPY_SHARED else thread_count(options.threads)
+    store = join_stores(parts, runs, threads)
     bound = np.bitwise_or.reduce(growth.caps)
     caps_hit = [name for bit, name in _CAP_NAMES.items() if bound & bit]
-    if len(vehicles) < len(rv_graph._vehicles):
+    if is_cut:
         caps_hit.append("max_vehicles_per_request")
     graph = TripGraph(rv_graph.snapshot, growth.current, tuple(caps_hit), store)
     graph.current[:] += graph.base
@@ -115,6 +123,20 @@ def _grow(
     return [part for own in parts for part in own], int(team.work.sum())
 
 
+def _first_twins(batch: Batch) -> Ints:
+    """By vehicle, one that has the same trips, so that they are grown once.
+
+    Twins have no plan and are alike in all else, as those that wait at one depot or rank are.
+    """
+    original, idle = np.arange(len(batch.vehicles)), np.flatnonzero(np.diff(batch.plan_first) == 0)
+    idle = idle[np.lexsort([batch.vehicles[name][idle] for name in _TWIN_ORDER])]
+    states = batch.vehicles.view(np.int64).reshape(len(original), -1).take(idle, axis=0)
+    is_first = np.ones(len(idle), dtype=bool)
+    is_first[1:] = (states[1:] != states[:-1]).any(axis=1)
+    original[idle] = idle[is_first][np.cumsum(is_first) - 1]
+    return original
+
+
 def _most_riders(batch: Batch, growth: Growth) -> int:
     return int((np.diff(batch.plan_first) + np.diff(growth.first)).max())
 
@@ -135,7 +157,7 @@ def _nearest_vehicles(rv_graph: RVGraph, limit: int | None) -> tuple[Ints, Small
 
 
 def _plan_growth(
-    rv_graph: RVGraph, first: Ints, vehicles: SmallInts, options: GraphOptions
+    rv_graph: RVGraph, first: Ints, vehicles: SmallInts, original: Ints, options: GraphOptions
 ) -> Growth:
     batch = rv_graph.snapshot._batch
     n_vehicles = len(batch.vehicles)
@@ -143,8 +165,9 @@ def _plan_growth(
     # Vehicles with a request in common read the same travel times, which then stay in the cache.
     first_request = np.append(candidates, -1)[vehicle_first[:-1]]
     pickups = np.append(rv_graph.snapshot.requests.origin, 0)[first_request]
+    order = np.lexsort((first_request, rv_graph.snapshot.network._locality(pickups)))
     return Growth(
-        np.lexsort((first_request, rv_graph.snapshot.network._locality(pickups))),
+        order[original[order] == order],
         vehicle_first,
         candidates,
         MOST_ROUTES if options.reuse_routes else 0,

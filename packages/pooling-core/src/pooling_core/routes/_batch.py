@@ -60,14 +60,6 @@ class Batch(NamedTuple):
     is_late: bool  # whether a limit was stretched to fit a current plan
 
 
-def prepare_batch(
-    network: RoadNetwork, time_s: float, fleet: Fleet, requests: Requests, plans: Plans
-) -> Batch:
-    now = int(to_ticks(time_s))
-    vehicles, stops = vehicle_records(network, fleet, now), stop_records(network, requests)
-    return adopt_plans(network._table, stops, vehicles, plans, now)
-
-
 def vehicle_records(network: RoadNetwork, fleet: Fleet, now: int) -> Records:
     vehicles = np.zeros(len(fleet), dtype=VEHICLE)
     vehicles["node"] = network._nodes("the fleet", fleet.node)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pooling_core._arrays import Ints, check_real, check_types
-from pooling_core._ticks import LATEST_TIME_S
+from pooling_core._arrays import Ints, Records, check_real, check_types, copy_records
+from pooling_core._ticks import LATEST_TIME_S, to_ticks
 from pooling_core.errors import InputError
 from pooling_core.roads.network import RoadNetwork
-from pooling_core.routes._batch import Batch, prepare_batch
+from pooling_core.routes._batch import Batch, adopt_plans, stop_records, vehicle_records
 from pooling_core.routes.fleet import Fleet
 from pooling_core.routes.plans import Plans
 from pooling_core.routes.requests import Requests
@@ -51,9 +51,15 @@ class Snapshot:
         object.__setattr__(self, "request_ids", ids)
 
     @cached_property
+    def _vehicles(self) -> Records:
+        """Before any plan has narrowed their times or filled their seats."""
+        return vehicle_records(self.network, self.fleet, int(to_ticks(self.time_s)))
+
+    @cached_property
     def _batch(self) -> Batch:
         plans = Plans.empty(len(self.fleet)) if self.plans is None else self.plans
-        return prepare_batch(self.network, self.time_s, self.fleet, self.requests, plans)
+        vehicles, stops = copy_records(self._vehicles), stop_records(self.network, self.requests)
+        return adopt_plans(self.network._table, stops, vehicles, plans, int(to_ticks(self.time_s)))
 
 
 def check_parts(network: object, fleet: object, requests: object) -> None:

@@ -149,7 +149,7 @@ def _stop_log(requests: Requests, visits: Records) -> StopLog:
 
 
 def _move_log(moves: Records) -> MoveLog:
-    moves = moves[np.argsort(moves["vehicle"], kind="stable")]
+    moves = moves.take(np.argsort(moves["vehicle"], kind="stable"))
     return MoveLog(
         moves["vehicle"].astype(np.int64),
         moves["leave"] / TICKS_PER_S,

@@ -9,6 +9,7 @@ from pooling_core._arrays import (
     Records,
     check_real,
     check_same_index,
+    copy_records,
     offsets,
     real_column,
     spans,
@@ -24,7 +25,7 @@ from pooling_core._ticks import (
 )
 from pooling_core.errors import InputError
 from pooling_core.roads.network import RoadNetwork
-from pooling_core.routes._batch import adopt_plans, stop_records, vehicle_records
+from pooling_core.routes._batch import adopt_plans, stop_records
 from pooling_core.routes.fleet import Fleet
 from pooling_core.routes.plans import Plans
 from pooling_core.routes.requests import Requests
@@ -146,8 +147,8 @@ class Simulator:
         if self._offered is None or self._offered.request_ids is None:
             raise InputError("plans must be made for a snapshot of the present moment")
         before, rows = self._offered._batch, self._offered.request_ids
-        vehicles = vehicle_records(self._network, self._offered.fleet, before.now)
-        after = adopt_plans(before.table, before.stops.copy(), vehicles, plans, before.now)
+        vehicles = copy_records(self._offered._vehicles)
+        after = adopt_plans(before.table, copy_records(before.stops), vehicles, plans, before.now)
         for faulty, fault in (
             ((before.holder >= 0) & (after.holder < 0), "drop request {}, which was accepted"),
             (before.aboard != after.aboard, "must pick up request {} unless it is aboard"),
@@ -157,7 +158,9 @@ class Simulator:
                 raise InputError("the plans " + fault.format(rows[faulty.argmax()]))
         codes = 2 * rows[plans._stops >> 1] + (plans._stops & 1)
         self._plans = Plans(plans._first, codes.astype(np.int32))
-        self._begin = first_pickup_times(after) if self._just_in_time else np.zeros_like(codes)
+        may_be_early = self._may_withdraw or (after.stops["earliest"] > after.now).any()
+        is_timed = self._just_in_time and may_be_early
+        self._begin = first_pickup_times(after) if is_timed else np.zeros_like(codes)
         self._states["next_stop"], self._states["hold"] = plans._first[:-1], vehicles["ready"]
         self._states["target"][np.diff(plans._first) > 0] = -1
 
