@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooling_core._arrays import Ints, Records, SmallInts
-from pooling_core._intrinsics import claim
+from pooling_core._intrinsics import claim, pick
 from pooling_core._jit import ZERO, inlined, kernel, unsigned, wide
 from pooling_core.graphs._budget import WORK_A_TRIP
 from pooling_core.graphs._local import Local, localise, restore
@@ -88,7 +88,7 @@ def _child(trips: Records, trip: int, request: int) -> int:
     low, span = trips[trip].begin, trips[trip].end - trips[trip].begin
     while span > 1:
         half = span >> 1
-        low += half * (trips[unsigned(low + half)].last <= request)
+        low = pick(trips[unsigned(low + half)].last <= request, low + half, low)
         span -= half
     return int(low) if trips[unsigned(low)].last == request else -1
 
