@@ -1,12 +1,14 @@
 """Numba's compiler, less the work that kernels do not need.
 
 Numba optimises every function and turns it into machine code, and does both again in each caller.
-For a function that is always inlined, only the last time counts. Numba has no setting for this, so
-two of its private steps are overridden. Where a release lacks them, it compiles in its usual way.
+For a function that is always inlined, only the last time counts. Nor do kernels have reference
+counts to prune. Numba has no setting for any of this, so two of its private steps are overridden.
+Where a release lacks what they use, it compiles in its usual way.
 """
 
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -15,12 +17,24 @@ class _KernelCode(JITCodeLibrary):
     def _optimize_functions(self, ll_module: Any) -> None:
         """The passes over the whole module, which follow, repeat these."""
 
+    def _optimize_final_module(self) -> None:
+        """With no loop unrolled: most run over a few stops or riders, and it slows them."""
+        machine = getattr(self.codegen, "_tm", None)
+        if machine is None:
+            super()._optimize_final_module()
+            return
+        tuning = llvm.create_pipeline_tuning_options(3)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = llvm.create_pass_builder(machine, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
 
 class _InlinedCode(_KernelCode):
     def _optimize_final_module(self) -> None:
         """Keep the code as it is for callers to link, and mark it so that none is emitted here."""
         if not hasattr(self, "_shared_module"):
-            super()._optimize_final_module()
+            JITCodeLibrary._optimize_final_module(self)
             return
         self._shared_module = self._final_module.clone()
         _set_linkage(self._shared_module, "linkonce_odr")

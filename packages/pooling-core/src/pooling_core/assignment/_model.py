@@ -17,6 +17,7 @@ _STATUS, _BASIS = highspy.HighsModelStatus, highspy.HighsBasisStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kIterationLimit)
 _FEASIBLE_POINT = 2
+_DUAL, _PRIMAL = 1, 4  # values of `simplex_strategy`
 _RUINOUS = 20
 
 if hasattr(os, "register_at_fork"):
@@ -93,6 +94,8 @@ class RestrictedModel:
         self.has_trip[trips] = True
         if len(self.trips) == len(trips):
             self._start_from_best_trips(vehicles, costs)
+        else:  # the last solution is still feasible, so the primal method can go on from it
+            self._set(simplex_strategy=_PRIMAL)
 
     def bound(self, columns: Ints, low: float, high: float = np.inf) -> None:
         """Set the bounds of the trips at these places in `trips`."""
@@ -149,6 +152,7 @@ class RestrictedModel:
             left_s = max(self._deadline - time.perf_counter(), 0.0)
             self._set(time_limit=self._highs.getRunTime() + left_s)
         self._highs.run()
+        self._set(simplex_strategy=_DUAL)
         status = self._highs.getModelStatus()
         if status not in (_STATUS.kOptimal, *_NO_SOLUTION, *_STOPPED):
             raise SolverError(f"HiGHS ended with: {self._highs.modelStatusToString(status)}")

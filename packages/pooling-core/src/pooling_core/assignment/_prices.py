@@ -15,11 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pooling_core._arrays import Bools, Floats, Ints, SmallInts, offsets, owners, spans
-from pooling_core._jit import ZERO, inlined, kernel, unsigned
+from pooling_core._intrinsics import pick
+from pooling_core._jit import ZERO, inlined, kernel, unsigned, wide
 from pooling_core.assignment.problem import AssignmentProblem
 
-_ROUNDS = ((8, 20), (8, 40))  # of the ascent: trips listed for each request, and steps
+_SHORTLIST = 8  # trips a request, in the ascent
+_STEPS_PER_ROUND = (20, 40)
 _SPEED_UP, _SLOW_DOWN = 1.3, 0.55
+_NO_KEY = 2**63 - 1
 _DEAR = 5  # times the typical cost
 _STEPS_TOWARD, _MOMENTUM, _PATIENCE, _CAUTION = 100, 0.85, 10, 0.7
 
@@ -78,8 +81,8 @@ class Market:
         pricing, steps = self.best, np.full(len(self._ceiling), self.scale / 8)
         listed = np.zeros(len(self._trips.cost), dtype=bool)
         listed[self._problem.current] = True
-        for length, n_steps in _ROUNDS:
-            listed |= self.shortlist(pricing, length)
+        for n_steps in _STEPS_PER_ROUND:
+            listed |= self.shortlist(pricing, _SHORTLIST)
             trips = _take(self._trips, np.flatnonzero(listed))
             prices = pricing.prices.copy()
             work = self._blank(prices.copy(), trips), np.zeros((2, len(prices)), dtype=np.int64)
@@ -115,12 +118,10 @@ class Market:
 
     def shortlist(self, pricing: Pricing, length: int) -> Bools:
         """Mark, for each request, the `length` trips of least slack that hold it."""
-        shape = len(self._offered), length
-        listed, slacks = np.full(shape, -1), np.full(shape, np.inf)
-        to_beat = np.full(len(pricing.prices), np.inf)
-        _shortlist(self._trips, pricing, self._place, to_beat, listed, slacks)
+        keys = np.full((len(self._offered), length), _NO_KEY)
+        _shortlist(self._trips, pricing, self._place, np.full(len(self._place), _NO_KEY), keys)
         marked = np.zeros(len(self._trips.cost), dtype=bool)
-        marked[listed[listed >= 0]] = True
+        marked[keys[keys < _NO_KEY] & 0xFFFF_FFFF] = True
         return marked
 
     def _blank(self, prices: Floats, trips: Trips) -> Pricing:
@@ -150,7 +151,7 @@ def _cheapest_share(trips: Trips, share: Floats) -> None:
 def _price_trips(trips: Trips, pricing: Pricing) -> None:
     for v in range(len(pricing.best_cost)):
         pricing.best_cost[v], pricing.best_trip[v] = 0.0, -1
-    at = ZERO  # LLVM would unroll a loop over a range, which is slower for so few members
+    at = ZERO
     for trip in range(len(trips.cost)):
         net, v = trips.cost[trip], unsigned(trips.vehicle[trip])
         while at < trips.member_first[trip + 1]:
@@ -248,22 +249,20 @@ def _approach(
 
 
 @kernel
-def _shortlist(
-    trips: Trips, pricing: Pricing, place: Ints, to_beat: Floats, listed: Ints, slacks: Floats
-) -> None:
-    """`to_beat` repeats each list's last slack by request, in an array that stays in the cache."""
-    last, at = listed.shape[1] - 1, ZERO
+def _shortlist(trips: Trips, pricing: Pricing, place: Ints, to_beat: Ints, keys: Ints) -> None:
+    """A key holds a slack in single precision, whose bits sort as it does, and then the trip.
+
+    `to_beat` repeats each list's last key by request, in an array that stays in the cache.
+    """
+    at = ZERO
     for trip in range(len(trips.cost)):
         slack = pricing.net_cost[trip] - pricing.best_cost[unsigned(trips.vehicle[trip])]
-        end = trips.member_first[trip + 1]
+        key, end = wide(np.float32(slack).view(np.int32)) << 32 | trip, trips.member_first[trip + 1]
         while at < end:
             request, at = unsigned(trips.members[unsigned(at)]), at + 1
-            if slack >= to_beat[request]:
-                continue
-            row, slot = unsigned(place[request]), last
-            while slot > 0 and slacks[row, unsigned(slot - 1)] > slack:
-                slacks[row, unsigned(slot)] = slacks[row, unsigned(slot - 1)]
-                listed[row, unsigned(slot)] = listed[row, unsigned(slot - 1)]
-                slot -= 1
-            slacks[row, slot], listed[row, slot] = slack, trip
-            to_beat[request] = slacks[row, last]
+            if key < to_beat[request]:
+                row, carried = keys[unsigned(place[request])], key
+                for slot in range(len(row)):
+                    old, stays = row[slot], row[slot] < carried
+                    row[slot], carried = pick(stays, old, carried), pick(stays, carried, old)
+                to_beat[request] = row[-1]
