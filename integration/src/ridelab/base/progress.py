@@ -35,16 +35,18 @@ class Lines:
 
 
 _listener = ContextVar[Listener | None]("listener", default=None)
+_is_prepared = ContextVar("is_prepared", default=False)
 _NOBODY = Lines(lambda message: None)
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
+    token, is_prepared = _listener.set(listener), _is_prepared.set(False)
     try:
         yield
     finally:
         _listener.reset(token)
+        _is_prepared.reset(is_prepared)
 
 
 def say(message: str) -> None:
@@ -58,4 +60,7 @@ def progress_bar(label: str) -> AbstractContextManager[Step]:
 
 
 def say_preparing() -> None:
-    say("Preparing. The first run after installing compiles the kernels, for up to a minute.")
+    """Once in a command."""
+    if not _is_prepared.get():
+        say("Preparing. The first run after installing compiles the kernels, for up to a minute.")
+    _is_prepared.set(True)

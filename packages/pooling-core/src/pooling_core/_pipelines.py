@@ -9,11 +9,13 @@ Where a release lacks what they use, it compiles in its usual way.
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core import codegen, compiler
+
+_Library: Any = codegen.JITCodeLibrary
+_Compiler: Any = compiler.Compiler
 
 
-class _KernelCode(JITCodeLibrary):
+class _KernelCode(_Library):  # type: ignore[misc]
     def _optimize_functions(self, ll_module: Any) -> None:
         """The passes over the whole module, which follow, repeat these."""
 
@@ -34,7 +36,7 @@ class _InlinedCode(_KernelCode):
     def _optimize_final_module(self) -> None:
         """Keep the code as it is for callers to link, and mark it so that none is emitted here."""
         if not hasattr(self, "_shared_module"):
-            JITCodeLibrary._optimize_final_module(self)
+            _Library._optimize_final_module(self)
             return
         self._shared_module = self._final_module.clone()
         _set_linkage(self._shared_module, "linkonce_odr")
@@ -47,7 +49,7 @@ def _set_linkage(module: Any, linkage: str) -> None:
             function.linkage = linkage
 
 
-class KernelPipeline(Compiler):
+class KernelPipeline(_Compiler):  # type: ignore[misc]
     code: Any = _KernelCode
 
     def define_pipelines(self) -> Any:

@@ -66,6 +66,22 @@ class ColumnGenerationSolver:
         return _Run(self, problem).solve()
 
 
+def compile_solver() -> None:
+    """Run every kernel once, on one vehicle with one request."""
+    problem = AssignmentProblem(
+        vehicle=np.zeros(2, dtype=np.int32),
+        member_first=np.array([0, 0, 1], dtype=np.int64),
+        members=np.zeros(1, dtype=np.int32),
+        cost=np.array([0.0, 1.0]),
+        penalty=2.0,
+        is_accepted=np.array([False]),
+        is_offered=np.array([True]),
+        current=NO_TRIPS,
+    )
+    run = _Run(ColumnGenerationSolver(), problem)
+    run.market.approach(run.objective, run.objective, run.exchange(NO_TRIPS, _NEAR, NO_TRIPS))
+
+
 class _Run:
     """The state of one solve."""
 

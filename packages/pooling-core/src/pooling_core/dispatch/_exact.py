@@ -7,9 +7,10 @@ import numpy as np
 
 from pooling_core._arrays import Floats, check_real
 from pooling_core._memory import PerThread
-from pooling_core.assignment.column_generation import ColumnGenerationSolver
+from pooling_core.assignment.column_generation import compile_solver
 from pooling_core.assignment.problem import LARGEST_COST, AssignmentProblem, Solver
 from pooling_core.dispatch._from_graph import Solved, dispatch_of
+from pooling_core.dispatch._helper import compiling_beside
 from pooling_core.dispatch._price_pruning import solve_pruned
 from pooling_core.dispatch._warm_up import warm_up
 from pooling_core.dispatch.interface import Dispatch, TripCost
@@ -84,5 +85,7 @@ class Exact:
 
 
 def compile_exact(snapshot: Snapshot) -> None:
-    graph = build_rtv_graph(build_reach_graph(snapshot, None, GraphOptions()))
-    ColumnGenerationSolver().solve(AssignmentProblem.from_graph(graph))
+    with compiling_beside(compile_solver):
+        graph = build_rtv_graph(build_reach_graph(snapshot, None, GraphOptions()))
+        AssignmentProblem.from_graph(graph)
+    compile_solver()

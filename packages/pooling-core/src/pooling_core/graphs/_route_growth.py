@@ -27,8 +27,8 @@ TOO_MANY = ZERO + 2**31  # in place of the number of routes, for a trip that doe
 MOST_ROUTES = 64  # kept for a trip; with more, a search is quicker than inserting into each
 _MOST_GAPS = 2 * MAX_RIDERS + 1
 
-# The gap before a stop, or before the vehicle's end. That stop is reached at `begin`, and may be put
-# back by `slack`. The new rider's stops, if made in the gap, are reached `at_pickup` and
+# The gap before a stop, or before the vehicle's end. That stop is reached at `begin`, and may be
+# put back by `slack`. The new rider's stops, if made in the gap, are reached `at_pickup` and
 # `at_dropoff`, and the pickup puts the rest back by `shift`. Room and drop-offs are those so far.
 _GAP = np.dtype(
     [(name, "i8") for name in ("code", "begin", "slack", "at_pickup", "at_dropoff", "shift")]
