@@ -19,7 +19,7 @@ from ridelab.cli import commands
 from ridelab.cli.terminal import Terminal
 
 # Importing and compiling make millions of objects that stay, and each collection walks them again.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _print_version(asked: bool) -> None:

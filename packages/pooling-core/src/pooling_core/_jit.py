@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
@@ -11,6 +11,7 @@ import numba
 import numpy as np
 from numba.cpython.unsafe import numbers
 
+from pooling_core._memory import PerThread
 from pooling_core._pipelines import InlinedPipeline, KernelPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -65,8 +66,23 @@ def thread_count(threads: int | None, *, is_small: bool = False) -> int:
     return os.cpu_count() or 1
 
 
+class _Crew(PerThread):
+    """Threads that sleep between jobs, since some jobs are over before a new thread would start."""
+
+    process = size = 0
+    pool: ThreadPoolExecutor
+
+    def of(self, size: int) -> ThreadPoolExecutor:
+        if self.process != os.getpid() or self.size < size:  # a fork copies no thread
+            self.process, self.size, self.pool = os.getpid(), size, ThreadPoolExecutor(size)
+        return self.pool
+
+
+_crew = _Crew()
+
+
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
-    """Map `work` over `items`, keeping their order. No thread outlives the call."""
+    """Map `work` over `items`, keeping their order. No work outlives the call."""
     others = min(threads, len(items)) - 1
     if others < 1:
         return [work(item) for item in items]
@@ -80,11 +96,13 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: i
             queue.clear()  # after an error or Ctrl-C, the other threads stop soon
 
     # The calling thread works too, which saves waking it for every item.
-    with ThreadPoolExecutor(others) as pool:
-        running = [pool.submit(drain) for _ in range(others)]
+    running = [_crew.of(others).submit(drain) for _ in range(others)]
+    try:
         drain()
-        for future in running:
-            future.result()
+    finally:
+        wait(running)
+    for future in running:
+        future.result()
     return [results[number] for number in range(len(items))]
 
 

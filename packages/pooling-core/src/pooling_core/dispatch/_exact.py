@@ -12,10 +12,12 @@ from pooling_core.assignment.problem import LARGEST_COST, AssignmentProblem, Sol
 from pooling_core.dispatch._from_graph import Solved, dispatch_of
 from pooling_core.dispatch._helper import compiling_beside
 from pooling_core.dispatch._price_pruning import solve_pruned
-from pooling_core.dispatch._warm_up import warm_up
+from pooling_core.dispatch._warm_up import tiny_snapshot, warm_up
 from pooling_core.dispatch.interface import Dispatch, TripCost
 from pooling_core.errors import InputError
 from pooling_core.graphs._budget import Budget
+from pooling_core.graphs._joining import find_runs, join_stores
+from pooling_core.graphs._trip_store import TripStore, new_store
 from pooling_core.graphs.rtv import build_rtv_graph, grow_graph
 from pooling_core.graphs.rv import (
     RVGraph,
@@ -85,7 +87,15 @@ class Exact:
 
 
 def compile_exact(snapshot: Snapshot) -> None:
-    with compiling_beside(compile_solver):
+    with compiling_beside(_compile_the_rest):
         graph = build_rtv_graph(build_reach_graph(snapshot, None, GraphOptions()))
         AssignmentProblem.from_graph(graph)
     compile_solver()
+
+
+def _compile_the_rest() -> None:
+    """What a run needs after its first trips are grown, the soonest first."""
+    parts = [(TripStore._make(map(np.zeros_like, new_store(1, 0, 0))), 1)]
+    join_stores(parts, find_runs(parts, np.arange(1)))
+    compile_solver()
+    tiny_snapshot().network.distance_m(0, 1)

@@ -20,17 +20,23 @@ class Runs(NamedTuple):
 
 def find_runs(parts: list[tuple[TripStore, int]], original: Ints) -> Runs:
     """Vehicle v is to get the trips that some part lists for `original[v]`."""
-    home = np.empty_like(original)
-    begin, size = np.empty((2, len(original), 3), dtype=np.int64)
-    for number, (part, count) in enumerate(parts):
-        is_cut = np.ones(count + 1, dtype=bool)
-        is_cut[1:-1] = part.vehicle[:count][1:] != part.vehicle[:count][:-1]
-        cuts = np.flatnonzero(is_cut)
-        firsts = np.column_stack([cuts, part.member_first[cuts], part.route_first[cuts]])
-        own = part.vehicle[cuts[:-1]].astype(np.int64)
-        home[own], begin[own], size[own] = number, firsts[:-1], firsts[1:] - firsts[:-1]
-    size = size.take(original, axis=0)
-    return Runs(home[original], begin.take(original, axis=0), size, size.cumsum(axis=0) - size)
+    bounds = [_bounds(*part) for part in parts]
+    firsts, run = np.concatenate(bounds), np.empty(len(original) + 1, dtype=np.int64)
+    run[firsts[:, 0]] = np.arange(len(firsts))
+    run, counts = run[original], np.ascontiguousarray(firsts[:, 1:])
+    begin = counts.take(run, axis=0)
+    size = counts.take(run + 1, axis=0) - begin
+    home = np.repeat(np.arange(len(parts)), list(map(len, bounds)))[run]
+    return Runs(home, begin, size, size.cumsum(axis=0) - size)
+
+
+def _bounds(part: TripStore, count: int) -> Ints:
+    """A row for each vehicle: it, and its first trip, member and stop. The last row's is -1."""
+    is_cut = np.ones(count + 1, dtype=bool)
+    is_cut[1:-1] = part.vehicle[:count][1:] != part.vehicle[:count][:-1]
+    cuts = np.flatnonzero(is_cut)
+    vehicles = np.append(part.vehicle[cuts[:-1]], -1)
+    return np.column_stack([vehicles, cuts, part.member_first[cuts], part.route_first[cuts]])
 
 
 def join_stores(parts: list[tuple[TripStore, int]], runs: Runs, threads: int = 1) -> TripStore:

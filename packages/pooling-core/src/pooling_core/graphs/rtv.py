@@ -34,7 +34,7 @@ _CAP_NAMES = {
     STEP_CAP: "max_steps_per_route",
 }
 _TWIN_ORDER = "capacity", "ready", "node"  # brings nearly all twins together
-_FIRST_ROOM, _FEWEST_TO_COPY_SHARED = 131_072, 120_000  # trips
+_FIRST_ROOM, _FEWEST_TO_COPY_SHARED = 131_072, 20_000  # trips
 _WORK_A_PAIR = 48  # of one vehicle's riders: its table's memory, at the rate of a trip's
 _FEWEST_TO_SHARE, _QUICK_WORK = 3000, 2_000_000  # edges of the RV graph, and units of work
 

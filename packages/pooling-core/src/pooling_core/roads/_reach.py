@@ -5,6 +5,7 @@ destination leaves a note at each ancestor, of the latest time at which one may 
 origin reads the notes at its own ancestors, latest first, as far as it is in time.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from pooling_core._ticks import NEVER, UNREACHABLE
 from pooling_core.roads._labels import PLACE_BITS, PLACE_MASK, Entries, Labels
 from pooling_core.roads._tree import Tree
 
-_FEWEST_TO_SHARE = 2000  # origins
+_FEWEST_TO_SHARE, _FEWEST_PAIRS_TO_SHARE = 2000, 150_000  # origins of labels; in a table
 _A_LINE = 16  # times in one line of the processor's cache
 
 
@@ -47,29 +48,51 @@ def _transpose(lists: Lists, labels: Ints, cursor: Ints, out: SmallInts) -> None
 
 
 def reach_by_table(
-    table: SmallInts, origins: Ints, leave: Ints, destinations: Ints, latest: Ints
+    table: SmallInts,
+    origins: Ints,
+    leave: Ints,
+    destinations: Ints,
+    latest: Ints,
+    threads: int | None,
 ) -> Lists:
     """For each destination, the positions of the origins that reach it by its `latest`."""
-    first = np.zeros(len(destinations) + 1, dtype=np.int64)
-    found = Lists(first, np.empty(len(origins) * len(destinations), dtype=np.int32))
-    _scan(table, origins, leave, destinations, latest, found)
-    return Lists(first, found.items[: first[-1]])
+    counts = np.empty(len(destinations), dtype=np.int64)
+
+    def scan(span: tuple[int, int]) -> SmallInts:
+        own, out = slice(*span), np.empty(len(origins) * (span[1] - span[0]), dtype=np.int32)
+        return out[: _scan(table, origins, leave, destinations[own], latest[own], counts[own], out)]
+
+    is_small = len(origins) * len(destinations) < _FEWEST_PAIRS_TO_SHARE
+    found = _in_spans(scan, len(destinations), thread_count(threads, is_small=is_small))
+    return Lists(offsets(counts), found)
+
+
+def _in_spans(work: Callable[[tuple[int, int]], SmallInts], size: int, threads: int) -> SmallInts:
+    cuts = [size * part // threads for part in range(threads + 1)]
+    return np.concatenate(in_threads(work, list(pairwise(cuts)), threads))
 
 
 @kernel
 def _scan(
-    table: SmallInts, origins: Ints, leave: Ints, destinations: Ints, latest: Ints, out: Lists
-) -> None:
+    table: SmallInts,
+    origins: Ints,
+    leave: Ints,
+    destinations: Ints,
+    latest: Ints,
+    counts: Ints,
+    out: SmallInts,
+) -> int:
     size = 0
     for j in range(len(destinations)):
-        row, due = table[destinations[j]], latest[j]
+        row, due, before = table[destinations[j]], latest[j], size
         if j + 1 < len(destinations) and _A_LINE * len(origins) > len(row):
             for node in range(0, len(row), _A_LINE):
                 prefetch(table, destinations[j + 1] * len(row) + node)
         for i in range(len(origins)):
-            out.items[unsigned(size)], ticks = i, row[unsigned(origins[i])]
+            out[unsigned(size)], ticks = i, row[unsigned(origins[i])]
             size += (leave[i] + ticks <= due) & (ticks < UNREACHABLE)
-        out.first[j + 1] = size
+        counts[j] = size - before
+    return size
 
 
 class Notes(NamedTuple):
@@ -103,9 +126,8 @@ def reach_by_labels(
             parts.append(out[:size])
         return np.concatenate(parts)
 
-    threads = thread_count(threads, is_small=len(origins) < _FEWEST_TO_SHARE)
-    cuts = [len(origins) * part // threads for part in range(threads + 1)]
-    found = np.concatenate(in_threads(read, list(pairwise(cuts)), threads))
+    is_small = len(origins) < _FEWEST_TO_SHARE
+    found = _in_spans(read, len(origins), thread_count(threads, is_small=is_small))
     return Lists(offsets(counts), found).transposed(len(destinations))
 
 

@@ -189,7 +189,7 @@ class RoadNetwork:
         """For each destination, the positions of the origins that reach it by its `latest`."""
         a, b, c, d = (np.array(x, dtype=np.int64) for x in (origins, leave, destinations, latest))
         if not isinstance(self._table, Labels):
-            return reach_by_table(self._table, a, b, c, d)
+            return reach_by_table(self._table, a, b, c, d, threads)
         assert self._tree is not None
         return reach_by_labels(self._tree, self._table, a, b, c, d, threads)
 
