@@ -19,9 +19,7 @@ from pooling_core.assignment._model import EPSILON
 from pooling_core.assignment._prices import Market, Pricing
 from pooling_core.assignment.problem import AssignmentProblem
 
-_OUTLAYS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6, np.inf)  # on one chain, in a request's typical costs
 _LONGEST, _MOST_OPEN = 24, 6  # steps of a chain, and rows that wait to be covered
-_STEPS_A_SEARCH = 1000
 _RUINOUS = 20  # times any other cost, to strand an accepted request
 _FREE = -1
 
@@ -53,7 +51,17 @@ class Chain(NamedTuple):
     best: Ints  # the trips of the best chain
 
 
-def round_by_chains(problem: AssignmentProblem, market: Market, trips: Ints, start: Ints) -> Ints:
+class Effort(NamedTuple):
+    outlays: tuple[float, ...]  # on one chain, in a request's typical costs: a pass for each
+    steps: int  # of one search
+
+
+QUICK = Effort((0.05, 0.1, 0.2, 0.4, 0.8, 1.6, np.inf), 1000)
+
+
+def round_by_chains(
+    problem: AssignmentProblem, market: Market, trips: Ints, start: Ints, effort: Effort
+) -> Ints:
     """Choose among ascending `trips`, which hold `start`. It may leave an accepted request out."""
     cover, n_trips = _cover_of(problem, market.best, trips), len(trips)
     held = np.searchsorted(trips, start)
@@ -67,8 +75,8 @@ def round_by_chains(problem: AssignmentProblem, market: Market, trips: Ints, sta
         np.full(len(cover.cost), _FREE),
         np.empty(_LONGEST, dtype=np.int64),
     )
-    for outlay in _OUTLAYS:
-        _improve(cover, chain, outlay * market.scale, _STEPS_A_SEARCH)
+    for outlay in effort.outlays:
+        _improve(cover, chain, outlay * market.scale, effort.steps)
     return trips[np.flatnonzero(np.bincount(cover.holder[cover.holder < n_trips]))]
 
 

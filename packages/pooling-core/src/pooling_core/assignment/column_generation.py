@@ -8,7 +8,8 @@
    Chains make its solution whole.
 4. If that ends far from the bound, a dive fixes the LP's fractional trips one after another; in a
    large batch, only if no chains gave a solution. If it is still far, a small MIP re-decides the
-   trips on which the LP and the best solution disagree.
+   trips on which the LP and the best solution disagree. A large batch that then serves a rider
+   fewer than the LP gets longer chains, which win back nearly as many as a dive, in less time.
 5. With `exact`, a MIP over every trip whose slack is within the gap closes it.
 
 The current plans are the first solution, and only a valid and cheaper one replaces it.
@@ -20,17 +21,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from pooling_core._arrays import Bools, Ints, check_count, check_real
-from pooling_core.assignment._chains import round_by_chains
+from pooling_core.assignment._chains import QUICK, Effort, round_by_chains
 from pooling_core.assignment._diving import NO_TRIPS, Diver
 from pooling_core.assignment._model import EPSILON, RestrictedModel
 from pooling_core.assignment._prices import Market
 from pooling_core.assignment.problem import Assignment, AssignmentProblem
 
-_CORE = 8  # trips a request, in the first LP
+_CORE = 11  # trips a request, in the first LP
 _NEAR, _WIDE = 12, 64  # trips a request, for chains
 _FAR_OFF = 3  # times the tolerance; nearer than this, a dive or a MIP seldom does better
 _CLOSE = 0.25  # times the tolerance; a bound this near is worth no more work
-_ENOUGH = 0.6  # likewise, for the steps toward a solution
+_LONG_SEARCHES, _LARGE_OUTLAYS = (6_000_000, 60_000_000), (0.8, 3, np.inf)  # steps for all requests
 _FEW_REQUESTS, _MANY_REQUESTS, _MIP_TRIPS = 100, 300, 500
 
 
@@ -134,16 +135,16 @@ class _Run:
     def solve_without_lp(self) -> None:
         start, before = self.market.uncontested(), self.objective
         listed = self.exchange(start, _NEAR, self.trips)
-        if self.objective < before and self.is_open(_ENOUGH):
-            enough = self.objective - _ENOUGH * self.allowed_gap
+        if self.objective < before and self.is_open(_CLOSE):
+            enough = self.objective - _CLOSE * self.allowed_gap
             self.market.approach(self.objective, enough, listed)
 
-    def exchange(self, start: Ints, length: int, others: Ints) -> Ints:
+    def exchange(self, start: Ints, length: int, others: Ints, effort: Effort = QUICK) -> Ints:
         """Run chains among `others` and the `length` best trips of each request. Returns those."""
         is_listed = self.market.shortlist(self.market.best, length)
         is_listed[start] = is_listed[others] = True
         listed = np.flatnonzero(is_listed)
-        self.consider(round_by_chains(self.problem, self.market, listed, start))
+        self.consider(round_by_chains(self.problem, self.market, listed, start, effort))
         return listed
 
     def new_model(self, trips: Ints, kept: Ints = NO_TRIPS) -> RestrictedModel:
@@ -184,12 +185,23 @@ class _Run:
         self.exchange(model.trips[shares > 0.5 + EPSILON], _NEAR, model.trips)
         if self.is_open(_FAR_OFF):
             self.exchange(self.trips, _WIDE, model.trips)
-        # What chains leave is mostly the LP's own gap, and a large batch's dive is slow.
         is_solved = self.trips is not self.problem.current
-        if self.is_open(_FAR_OFF) and not (is_solved and self.n_requests > _MANY_REQUESTS):
+        skips_dive = is_solved and self.n_requests > _MANY_REQUESTS
+        served = shares @ np.diff(self.problem.member_first)[model.trips]
+        if self.is_open(_FAR_OFF) and not skips_dive:
             self.consider(self.diver.dive_safely(model, value))
         if self.is_open(_FAR_OFF) and self.options.max_mip_nodes:
             self.polish(model.trips, np.intersect1d(taken_whole, self.trips))
+        if skips_dive:
+            self.win_back(served, model.trips)
+
+    def win_back(self, served: float, trips: Ints) -> None:
+        """Search much longer for chains while the LP serves a whole rider more."""
+        for steps in _LONG_SEARCHES:
+            is_short = len(self.problem.requests_in(self.trips)) + 1 <= served + EPSILON
+            if is_short and self.is_open(_FAR_OFF):
+                effort = Effort(_LARGE_OUTLAYS, steps // self.n_requests)
+                self.exchange(self.trips, _NEAR, trips, effort)
 
     def polish(self, trips: Ints, kept: Ints) -> None:
         """Solve a MIP over the most promising of the trips that fit beside the kept ones."""
