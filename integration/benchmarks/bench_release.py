@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,8 @@ from ridelab.studies.reproduce.commutes import chicago_case, draw_commutes
 SCENARIO = ROOT / "data" / "scenarios" / "manhattan.toml"
 END_S = 9 * 3600
 PYTHONS = {"Baseline": os.environ.get("RIDELAB_BASELINE"), "This checkout": sys.executable}
+HOUR_FORMS = {"Served": ".2%", "Wait, s": ".0f", "Delay, s": ".0f", "Gap": ".2%"}
+HOUR_FORMS |= {"Graph, s": ".4f", "Assignment, s": ".4f", "Batch, s": ".4f", "Command, s": ".1f"}
 QUERIES = """
 import datetime, json, sys, transit_sota as sota
 feed, date, window_s, budget, pairs = json.loads(sys.argv[1])
@@ -43,19 +46,33 @@ def compare(title, forms, figures_of, repeats):
     print_table(f"{title}: medians of {repeats}", ["", *forms], rows)
 
 
-def hour():
-    def figures_of(python, folder):
-        flags = "--data", real_data(), "--out", folder
-        cost = measure("-m", "ridelab", "simulate", SCENARIO, *flags, python=python)
-        summary = json.loads((folder / "summary.json").read_text())
-        batches = pl.read_csv(folder / "batches.csv").filter(pl.col("time_s") <= END_S)
-        names = "service_rate", "mean_wait_s", "mean_delay_s", "mean_relative_gap"
-        seconds = (batches[f"{n}_seconds"].mean() for n in ("graph", "assignment", "dispatch"))
-        return *(summary[name] for name in names), *seconds, cost.seconds
+def figures_of_hour(python, folder, *flags, end_s=END_S):
+    flags = *flags, "--data", real_data(), "--out", folder
+    cost = measure("-m", "ridelab", "simulate", SCENARIO, *flags, python=python)
+    summary = json.loads((folder / "summary.json").read_text())
+    batches = pl.read_csv(folder / "batches.csv").filter(pl.col("time_s") <= end_s)
+    names = "service_rate", "mean_wait_s", "mean_delay_s", "mean_relative_gap"
+    seconds = (batches[f"{n}_seconds"].mean() for n in ("graph", "assignment", "dispatch"))
+    return *(summary[name] for name in names), *seconds, cost.seconds
 
-    forms = {"Served": ".2%", "Wait, s": ".0f", "Delay, s": ".0f", "Gap": ".2%"}
-    forms |= {"Graph, s": ".4f", "Assignment, s": ".4f", "Batch, s": ".4f", "Command, s": ".1f"}
-    compare("The Manhattan hour", forms, figures_of, 5)
+
+def hour():
+    compare("The Manhattan hour", HOUR_FORMS, figures_of_hour, 7)
+
+
+def hours():
+    """One hour's service and gap turn on a few batches, so these are means over twelve."""
+    found = {name: [] for name, python in PYTHONS.items() if python}
+    for day, minute in product(("01", "08", "15", "29"), (-10, 10, 30)):
+        trips = real_data() / "manhattan" / "trips" / f"2016-02-{day}.csv.gz"
+        start, end = (f"{hour + minute // 60:02}:{minute % 60}" for hour in (8, 9))
+        flags, end_s = ("--requests", trips, "--start", start, "--end", end), END_S + 60 * minute
+        for name, own in found.items():
+            with tempfile.TemporaryDirectory() as folder:
+                own.append(figures_of_hour(PYTHONS[name], Path(folder), *flags, end_s=end_s))
+    forms = HOUR_FORMS.values()
+    rows = [[name, *map(format, np.mean(own, axis=0), forms)] for name, own in found.items()]
+    print_table("Twelve Manhattan hours: means", ["", *HOUR_FORMS], rows)
 
 
 def start():
@@ -66,7 +83,7 @@ def start():
         return np.median(helps), *demos
 
     forms = {"`--help`, s": ".2f", "The first demo, s": ".1f", "The next, s": ".1f"}
-    compare("Starting", forms, figures_of, 1)
+    compare("Starting", forms, figures_of, 3)
 
 
 def chicago():
@@ -84,4 +101,4 @@ def chicago():
 
 
 if __name__ == "__main__":
-    run_parts({"hour": hour, "start": start, "chicago": chicago})
+    run_parts({"hour": hour, "hours": hours, "start": start, "chicago": chicago})

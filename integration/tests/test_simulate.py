@@ -160,7 +160,8 @@ def test_the_gap_can_be_closed(ridelab, tmp_path, setting):
 def test_the_demo_says_that_it_is_synthetic_and_that_pooling_serves_more(ridelab, tmp_path):
     outcome = ridelab("demo", "--out", tmp_path / "run")
     assert outcome.code == 0
-    assert all(word in outcome.err for word in ("synthetic", "compil", "100%"))
+    assert all(word in outcome.err for word in ("synthetic", "100%"))
+    assert outcome.err.count("compiles") == 1
     (served,) = (line for line in outcome.out.splitlines() if "Served" in line)
     taxis, pooled = (float(cell.strip("%")) for cell in served.split()[1:])
     assert taxis < pooled == round(100 * summary_of(tmp_path / "run")["service_rate"], 1)

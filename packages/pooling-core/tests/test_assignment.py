@@ -4,7 +4,7 @@ import brute_force
 import numpy as np
 import pulp
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from worlds import random_snapshot, seeds
 
@@ -19,6 +19,7 @@ from pooling_core import (
     build_rv_graph,
 )
 from pooling_core.assignment import column_generation
+from pooling_core.assignment._chains import Effort
 
 EXACT_SOLVERS = [
     PulpSolver(compact=False),
@@ -99,6 +100,35 @@ def test_a_large_batch_whose_lp_comes_first_is_still_solved_when_no_lp_is_allowe
     monkeypatch.setattr(column_generation, "_FEW_REQUESTS", 0)
     monkeypatch.setattr(column_generation.Market, "is_bidding", lambda _: True)
     assert no_lp.solve(problem).objective == by_chains < problem.objective(problem.current)
+
+
+def test_longer_chains_win_back_a_rider_whom_quick_ones_lose(monkeypatch):
+    for name in ("_FEW_REQUESTS", "_MANY_REQUESTS"):
+        monkeypatch.setattr(column_generation, name, 0)
+    monkeypatch.setattr(column_generation._Run.exchange, "__defaults__", (Effort((np.inf,), 1),))
+    solver = ColumnGenerationSolver(max_mip_nodes=0)
+    problems = [hard_problem(seed, 10_000) for seed in range(150)]
+
+    def served():
+        return np.array([len(each.requests_in(solver.solve(each).trips)) for each in problems])
+
+    with_them = served()
+    monkeypatch.setattr(column_generation, "_LONG_SEARCHES", ())
+    gain = with_them - served()
+    assert gain.min() == 0 < gain.max()
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from([1, 3, 64]))
+def test_a_shortlist_holds_each_requests_trips_of_least_slack(seed, length):
+    problem = hard_problem(seed, 10_000)
+    assume(problem.is_offered.any())
+    market = column_generation.Market(problem)
+    ranked = np.argsort(market.slack(market.best).astype(np.float32), kind="stable")
+    riders, expected = np.split(problem.members, problem.member_first[1:-1]), set()
+    for request in np.flatnonzero(problem.is_offered):
+        expected.update([trip for trip in ranked if request in riders[trip]][:length])
+    assert set(np.flatnonzero(market.shortlist(market.best, length))) == expected
 
 
 def test_a_backend_that_stops_at_once_leaves_a_valid_plan():

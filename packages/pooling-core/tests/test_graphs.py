@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, pairwise, product
 
 import brute_force
@@ -23,6 +24,8 @@ from pooling_core import (
     simulate,
     split_objective,
 )
+from pooling_core.graphs._budget import WORK_A_TRIP, Budget
+from pooling_core.graphs.rtv import grow_graph
 from pooling_core.graphs.rv import build_reach_graph
 
 SWITCHES = ("look_ahead", "kmeans_split", "reuse_routes")
@@ -219,6 +222,32 @@ def test_a_cap_keeps_feasible_trips_and_the_current_ones_and_says_when_it_bound(
         assert brute_force.timed(snapshot, vehicle, graph.route_of(trip)) is not None
     for trip, plan in zip(graph.current, snapshot.plans, strict=True):
         assert graph.requests_of(trip) == tuple(sorted(s.request for s in plan if s.is_pickup))
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_vehicles_at_one_depot_have_a_brute_forces_trips_whether_or_not_they_are_alike(seed):
+    network, fleet, requests = random_world(seed, vehicles=3, requests=3, span_s=0)
+    rows = np.random.default_rng(seed).integers(3, size=6)
+    snapshot = Snapshot(network, 0, fleet.take(rows).replace(node=[0] * 6), requests)
+    expected = brute_force.all_trips(snapshot)
+    for threads in (1, 4):
+        assert trips_in(rtv_graph(snapshot, GraphOptions(threads=threads))) == expected
+
+
+def test_a_cap_on_vehicles_may_part_twins():
+    snapshot = replace(crowd(2, 4), fleet=Fleet([0, 0, 0], 4))
+    graph = rtv_graph(snapshot, GraphOptions(max_vehicles_per_request=1))
+    assert np.bincount(graph.vehicle).tolist() == [4, 1, 1]
+
+
+def test_the_trips_that_twins_copy_count_against_the_budget():
+    def work(vehicles):
+        snapshot, budget = replace(crowd(4, 2), fleet=Fleet([0] * vehicles, 2)), Budget(1e9)
+        grow_graph(build_rv_graph(snapshot), snapshot._batch, GraphOptions(), budget)
+        return 1e9 - budget.left
+
+    assert work(101) - work(1) == 100 * (1 + 4 + 6) * WORK_A_TRIP
 
 
 def test_a_graph_larger_than_the_first_store_is_whole():

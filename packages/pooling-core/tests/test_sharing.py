@@ -13,7 +13,7 @@ from worlds import random_world
 
 from pooling_core import AutoDispatcher, RtvDispatcher, SearchDispatcher, simulate
 
-FORK = """
+FORK_AFTER_HIGHS = """
 import os, signal, sys
 import highspy
 import pooling_core
@@ -33,11 +33,22 @@ if os.fork() == 0:
     os._exit(0)
 sys.exit(os.wait()[1] != 0)
 """
+FORK_AFTER_THREADS = """
+import os, signal, sys
+from pooling_core._jit import in_threads
+
+in_threads(abs, [-1, -2], 2)
+if os.fork() == 0:
+    signal.alarm(10)
+    os._exit(in_threads(abs, [-1, -2], 2) != [1, 2])
+sys.exit(os.wait()[1] != 0)
+"""
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-def test_highs_works_in_a_child_forked_after_its_threads_began():
-    assert subprocess.run([sys.executable, "-W", "ignore", "-c", FORK], check=False).returncode == 0
+@pytest.mark.parametrize("code", [FORK_AFTER_HIGHS, FORK_AFTER_THREADS], ids=["highs", "kernels"])
+def test_a_child_forked_after_threads_began_does_not_wait_for_them(code):
+    assert subprocess.run([sys.executable, "-W", "ignore", "-c", code], check=False).returncode == 0
 
 
 class InStep:

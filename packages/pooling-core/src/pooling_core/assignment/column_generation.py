@@ -187,7 +187,7 @@ class _Run:
             self.exchange(self.trips, _WIDE, model.trips)
         is_solved = self.trips is not self.problem.current
         skips_dive = is_solved and self.n_requests > _MANY_REQUESTS
-        served = shares @ np.diff(self.problem.member_first)[model.trips]
+        served = float(shares @ np.diff(self.problem.member_first)[model.trips])
         if self.is_open(_FAR_OFF) and not skips_dive:
             self.consider(self.diver.dive_safely(model, value))
         if self.is_open(_FAR_OFF) and self.options.max_mip_nodes:
