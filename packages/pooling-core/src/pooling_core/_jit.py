@@ -19,6 +19,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _njit: Any = numba.njit
+_LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True}
 
 # An unsigned index spares numba's test for a negative one.
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
@@ -34,8 +35,7 @@ def kernel(function: Function) -> Function:
     Such a function needs no reference counts, which are atomic and would make threads that
     share an array wait for each other.
     """
-    options = {"no_cfunc_wrapper": True, "pipeline_class": KernelPipeline}
-    compiled = _njit(nogil=True, _nrt=False, **options)(function)
+    compiled = _njit(nogil=True, pipeline_class=KernelPipeline, **_LEAN)(function)
     # This fails where no folder can be written, or numba is switched off. Then nothing is kept.
     with suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
@@ -47,9 +47,8 @@ def inlined(function: Function) -> Function:
 
     To save compile time it gets no Python entry point: calling it from Python would crash.
     """
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    options |= {"pipeline_class": InlinedPipeline}
-    return cast(Function, _njit(_nrt=False, forceinline=True, **options)(function))
+    options = {"forceinline": True, "no_cpython_wrapper": True, **_LEAN}
+    return cast(Function, _njit(pipeline_class=InlinedPipeline, **options)(function))
 
 
 def view(function: Function) -> Function:
