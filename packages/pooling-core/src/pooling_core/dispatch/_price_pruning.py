@@ -15,7 +15,7 @@ from time import perf_counter
 
 import numpy as np
 
-from pooling_core._arrays import Floats, Ints
+from pooling_core._arrays import Floats, Ints, copy_records
 from pooling_core._ticks import TICKS_PER_S, to_ticks
 from pooling_core.assignment._prices import Market
 from pooling_core.assignment.problem import AssignmentProblem, Solver
@@ -75,7 +75,7 @@ def _above(prices: Floats) -> Floats:
 
 
 def _tightened(batch: Batch, requests: Ints, allowance_s: Floats) -> Batch:
-    stops = batch.stops.copy()
+    stops = copy_records(batch.stops)
     for codes in (2 * requests, 2 * requests + 1):
         latest = stops["ideal"][codes] + to_ticks(allowance_s[requests])
         stops["latest"][codes] = np.minimum(stops["latest"][codes], latest)

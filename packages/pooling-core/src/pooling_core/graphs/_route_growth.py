@@ -99,6 +99,7 @@ def _open_gaps(local: Local, size: int, rider: int, work: Insertions) -> int:
 
 @inlined
 def _write(routes: SmallInts, size: int, request: int, packed: int, out: SmallInts) -> None:
+    """As `insert`, which needs a slice and runs backwards: that slows the whole graph by 3%."""
     begin, i, j = (packed >> 16) * size, packed >> 8 & 255, packed & 255
     for position in range(size):
         shift = (position >= i) + (position >= j)
