@@ -1,4 +1,4 @@
-"""The helper process of a first run."""
+"""The helper process of a first run, and the start of the next."""
 
 import os
 import subprocess
@@ -10,7 +10,8 @@ import pytest
 from pooling_core.assignment.column_generation import compile_solver
 from pooling_core.dispatch import _helper
 
-FIRST_RUN = """
+RUN = """
+import sys, numba
 from pooling_core import Fleet, Requests, RoadNetwork, RtvDispatcher, simulate
 from pooling_core.assignment import _chains, _prices
 from pooling_core.dispatch import _helper
@@ -22,14 +23,20 @@ assert simulate(street, Fleet([0], 2), requests, dispatcher=RtvDispatcher()).rec
 for kernel in (_prices._ascend, _prices._approach, _prices._shortlist, _chains._improve):
     assert kernel.stats.cache_hits and not kernel.stats.cache_misses, kernel
 """
+NO_COMPILER_UNTIL_NEEDED = """
+assert "numba.np.linalg" not in sys.modules
+assert numba.njit(lambda n: _prices.np.arange(n).sum())(5) == 10
+assert "numba.np.linalg" in sys.modules
+"""
 
 
-def test_a_first_run_loads_the_solver_that_its_helper_compiled(tmp_path):
+def test_a_first_run_loads_what_its_helper_compiled_and_the_next_starts_no_compiler(tmp_path):
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    run = subprocess.run(
-        [sys.executable, "-c", FIRST_RUN], env=fresh, capture_output=True, text=True, check=False
-    )
-    assert run.returncode == 0, run.stderr
+    for code in (RUN, RUN + NO_COMPILER_UNTIL_NEEDED):
+        run = subprocess.run(
+            [sys.executable, "-c", code], env=fresh, capture_output=True, text=True, check=False
+        )
+        assert run.returncode == 0, run.stderr
 
 
 @pytest.mark.parametrize(

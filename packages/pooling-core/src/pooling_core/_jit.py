@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe import numbers
 
 from pooling_core._memory import PerThread
-from pooling_core._pipelines import InlinedPipeline, KernelPipeline
+from pooling_core._pipelines import InlinedPipeline, KernelCache, KernelPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -39,6 +39,7 @@ def kernel(function: Function) -> Function:
     # This fails where no folder can be written, or numba is switched off. Then nothing is kept.
     with suppress(RuntimeError, AttributeError):
         compiled.enable_caching()
+        compiled._cache = KernelCache(compiled.py_func)
     return cast(Function, compiled)
 
 

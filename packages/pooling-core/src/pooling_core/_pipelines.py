@@ -2,17 +2,19 @@
 
 Numba optimises every function and turns it into machine code, and does both again in each caller.
 For a function that is always inlined, only the last time counts. Nor do kernels have reference
-counts to prune. Numba has no setting for any of this, so two of its private steps are overridden.
-Where a release lacks what they use, it compiles in its usual way.
+counts to prune, and one that is already compiled needs none of the compiler's tables. Numba has no
+setting for any of this, so three of its private steps are overridden. Where a release lacks what
+they use, it works in its usual way.
 """
 
 from typing import Any
 
 from llvmlite import binding as llvm
-from numba.core import codegen, compiler
+from numba.core import caching, codegen, compiler, runtime
 
 _Library: Any = codegen.JITCodeLibrary
 _Compiler: Any = compiler.Compiler
+_Cache: Any = caching.FunctionCache
 
 
 class _KernelCode(_Library):  # type: ignore[misc]
@@ -61,3 +63,14 @@ class KernelPipeline(_Compiler):  # type: ignore[misc]
 
 class InlinedPipeline(KernelPipeline):
     code = _InlinedCode
+
+
+class KernelCache(_Cache):  # type: ignore[misc]
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Start only the runtime, which machine code links to. A compiler loads its own tables."""
+        try:
+            runtime.rtsys.initialize(target_context)
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(sig, target_context)
+        except AttributeError:
+            return super().load_overload(sig, target_context)
