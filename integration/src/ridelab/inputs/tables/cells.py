@@ -60,10 +60,10 @@ def to_ids(cells: pl.Series) -> pl.Series:
     """Text, in which whole numbers that were saved as 12.0 are 12 again."""
     if cells.dtype.is_float():
         cells = cells.fill_nan(None)
-    text = cells.cast(pl.String).str.normalize("NFC")
+    text = cells.cast(pl.String)
     if text.str.contains(r"^-?[0-9]+(?:[.,]0)?$").all():
-        return text.str.replace(r"[.,]0$", "")
-    return text
+        return text.str.strip_suffix(".0").str.strip_suffix(",0")
+    return text.str.normalize("NFC")
 
 
 def id_order(ids: pl.Expr) -> list[pl.Expr]:
