@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import tempfile
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -33,20 +34,20 @@ print([sota.solve(network, *pair, budget).solve_seconds for pair in pairs])
 """
 
 
-def compare(title, forms, figures_of, repeats):
-    """Print the median of each figure that `figures_of(python, folder)` gives."""
+def compare(title, forms, runs, average=np.median):
+    """Print the average of each figure. A run is called with a Python and a folder."""
     found = {name: [] for name, python in PYTHONS.items() if python}
-    for _ in range(repeats):
+    for figures_of in runs:
         for name, own in found.items():
             with tempfile.TemporaryDirectory() as folder:
                 own.append(figures_of(PYTHONS[name], Path(folder)))
     rows = [
-        [name, *map(format, np.median(own, axis=0), forms.values())] for name, own in found.items()
+        [name, *map(format, average(own, axis=0), forms.values())] for name, own in found.items()
     ]
-    print_table(f"{title}: medians of {repeats}", ["", *forms], rows)
+    print_table(f"{title}: {average.__name__}s of {len(runs)}", ["", *forms], rows)
 
 
-def figures_of_hour(python, folder, *flags, end_s=END_S):
+def figures_of_hour(python, folder, flags=(), end_s=END_S):
     flags = *flags, "--data", real_data(), "--out", folder
     cost = measure("-m", "ridelab", "simulate", SCENARIO, *flags, python=python)
     summary = json.loads((folder / "summary.json").read_text())
@@ -57,22 +58,18 @@ def figures_of_hour(python, folder, *flags, end_s=END_S):
 
 
 def hour():
-    compare("The Manhattan hour", HOUR_FORMS, figures_of_hour, 7)
+    compare("The Manhattan hour", HOUR_FORMS, [figures_of_hour] * 7)
 
 
 def hours():
     """One hour's service and gap turn on a few batches, so these are means over twelve."""
-    found = {name: [] for name, python in PYTHONS.items() if python}
+    runs = []
     for day, minute in product(("01", "08", "15", "29"), (-10, 10, 30)):
         trips = real_data() / "manhattan" / "trips" / f"2016-02-{day}.csv.gz"
         start, end = (f"{hour + minute // 60:02}:{minute % 60}" for hour in (8, 9))
         flags, end_s = ("--requests", trips, "--start", start, "--end", end), END_S + 60 * minute
-        for name, own in found.items():
-            with tempfile.TemporaryDirectory() as folder:
-                own.append(figures_of_hour(PYTHONS[name], Path(folder), *flags, end_s=end_s))
-    forms = HOUR_FORMS.values()
-    rows = [[name, *map(format, np.mean(own, axis=0), forms)] for name, own in found.items()]
-    print_table("Twelve Manhattan hours: means", ["", *HOUR_FORMS], rows)
+        runs.append(partial(figures_of_hour, flags=flags, end_s=end_s))
+    compare("Manhattan hours", HOUR_FORMS, runs, np.mean)
 
 
 def start():
@@ -83,7 +80,7 @@ def start():
         return np.median(helps), *demos
 
     forms = {"`--help`, s": ".2f", "The first demo, s": ".1f", "The next, s": ".1f"}
-    compare("Starting", forms, figures_of, 3)
+    compare("Starting", forms, [figures_of] * 3)
 
 
 def chicago():
@@ -97,7 +94,7 @@ def chicago():
         seconds = json.loads(measure("-c", QUERIES, given, python=python).out)[1:]
         return 1000 * np.percentile(seconds, [50, 95])
 
-    compare("Chicago", {"Median, ms": ".0f", "95th percentile, ms": ".0f"}, figures_of, 5)
+    compare("Chicago", {"Median, ms": ".0f", "95th percentile, ms": ".0f"}, [figures_of] * 5)
 
 
 if __name__ == "__main__":
