@@ -27,6 +27,7 @@ def test_the_demo_settles_and_repeats_from_its_resolved_scenario(ridelab, tmp_pa
     done = ridelab("equilibrium", SCENARIOS / "demo.toml", "--out", tmp_path / "a")
     first = summary(tmp_path / "a")
     assert "left" in done.err
+    assert "tax_per_ride" not in done.out  # only the demo's sweep has a tax
     assert first["converged"] is True
     assert list(first["mode_shares"]) == ["ride_hailing", "ridepooling", "micro_transit", "transit"]
     assert sum(first["mode_shares"].values()) == pytest.approx(1)
@@ -73,6 +74,8 @@ def test_one_road_agrees_with_the_formulas_worked_by_hand(settle, tmp_path):
     assert found["welfare_change"] == pytest.approx(change)
     assert found["vehicle_hours"] == 80 * 0.25
     assert found["cost_per_trip"] == pytest.approx((fixed + running) / (cars + pooled))
+    assert found["cost"] == pytest.approx(fixed + running + 1.5 * cars)
+    assert "cost recovery leave it out" in found["out"]
     assert found["transit_fares"] == pytest.approx(2.75 * went.count("transit"))
     by_service = [float(row["profit"]) for row in rows(tmp_path / "out/services.csv")]
     assert sum(by_service) == pytest.approx(found["profit"])

@@ -121,6 +121,11 @@ def design_notes(run: RunData) -> Iterator[str]:
         is_unfitted = any(name.startswith("choice.constants.") for name in assumed)
         advice = " Fit the constants with choice.observed_shares." * is_unfitted
         yield f"Assumed, not measured for this place: {listed}.{advice}"
+    if "assumptions" in summary and _has_tax(run):
+        yield (
+            "Cost and profit count the operator's part of policy.tax_per_ride. Cost a trip, subsidy"
+            " a trip and cost recovery leave it out."
+        )
     walking = summary.get("travellers_who_would_walk")
     if walking and "walk" not in (summary.get("best") or summary).get("mode_shares", ["walk"]):
         yield (
@@ -133,3 +138,10 @@ def design_notes(run: RunData) -> Iterator[str]:
         yield "Every seed has the same requests, so the intervals leave out how days differ."
     if earlier := summary.get("earlier_evaluations"):
         yield f"earlier.csv keeps {counted(earlier, 'evaluation')} of an earlier model, unused."
+
+
+def _has_tax(run: RunData) -> bool:
+    """As written, or among the settings that the command varies."""
+    tables = "policy", {"optimize": "search"}.get(run.summary["command"], run.summary["command"])
+    own = (name for name, value in run.settings.items() if value and name.startswith(tables))
+    return any("tax_per_ride" in name for name in own)
