@@ -76,6 +76,19 @@ def test_metric_units_reach_the_terminal_and_the_page_and_no_released_field(tmp_
     assert '"vehicle_km": 4.0' in stored
 
 
+@pytest.mark.parametrize(
+    ("fare", "shown", "hidden"),
+    [(50, "Subsidy a trip 5.50", "Surplus"), (60, "Surplus a trip 4.50", "Subsidy")],
+)
+def test_fares_above_the_cost_are_shown_as_a_surplus(tmp_path, ridelab, fare, shown, hidden):
+    fares = {"base": fare, "per_minute": 0, "per_km": 0, "minimum": 0}
+    road(tmp_path, TRIPS, BUS, **PRICES | {"fares": fares}).save(tmp_path / "road.toml")
+    done = ridelab("simulate", tmp_path / "road.toml", "--out", tmp_path / "run")
+    printed = " ".join(done.out.split())
+    assert shown in printed
+    assert hidden not in printed
+
+
 def test_new_yorks_values_are_named_and_are_not_passed_off_as_euros(tmp_path):
     scenario = road(tmp_path, TRIPS, BUS, fares=PRICES["fares"], costs={"lease_per_day": 0})
     with pytest.warns(

@@ -58,7 +58,7 @@ def vehicle_lines(vehicles: Vehicles) -> Iterator[str]:
     shifts = f", in {len(vehicles.ids):,} shifts" * (len(vehicles.ids) > vehicles.count)
     yield f"Vehicles: {vehicles.count:,}, of capacity {seats}{shifts}."
     if (is_accessible := vehicles.fleet.wheelchair_places > 0).any():
-        yield f"  {vehicles.ids.filter(is_accessible).n_unique():,} have wheelchair places."
+        yield f"  With wheelchair places: {vehicles.ids.filter(is_accessible).n_unique():,}."
     yield from (f"  {note}" for note in vehicles.notes)
 
 

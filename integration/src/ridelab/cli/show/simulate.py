@@ -31,15 +31,16 @@ _FIGURES = (
     ("Vehicle-hours", "{vehicle_hours:,.1f}"),
     ("Riders a vehicle-hour", "{riders_per_vehicle_hour:.1f}"),
     ("Cost a trip", "{cost_per_trip:z,.2f}{currency}"),
-    ("Subsidy a trip", "{subsidy_per_trip:z,.2f}{currency}"),
+    ("Subsidy a trip", "{subsidy:z,.2f}{currency}"),
+    ("Surplus a trip", "{surplus:,.2f}{currency}"),
     ("Cost recovery", "{cost_recovery:,.0%}"),
     ("Promises broken", "{promises_broken}"),
     ("Certified gap, mean", "{mean_relative_gap:.2%}"),
     ("Batches searched, gap unknown", "{batches_by_method[search]:,} of {batches:,}"),
-    ("Batches in which a cap bound", "{batches_capped} of {batches}"),
+    ("Batches in which a cap bound", "{batches_capped:,} of {batches:,}"),
     ("Dispatch time a batch", "{dispatch_seconds_mean:.3f} s"),
 )
-_PRICED = ("Cost a trip", "Subsidy a trip", "Cost recovery")
+_PRICED = ("Cost a trip", "Subsidy a trip", "Surplus a trip", "Cost recovery")
 _ABSENT = "-"
 
 
@@ -55,7 +56,7 @@ def show_results(title: str, runs: Mapping[str, Run]) -> None:
     scenario = next(iter(runs.values())).scenario
     units = Units() if scenario is None else scenario.units
     currency = {"currency": f" {units.currency}" if units.currency else ""}
-    columns = [run.summary | currency | _beside_the_rate(run) for run in runs.values()]
+    columns = [run.summary | currency | _derived(run) for run in runs.values()]
     rows, is_assumed = [], any(each.get("new_york_defaults") for each in columns)
     for each in _FIGURES:
         label, form = (text.replace("miles", units.distance_name) for text in each)
@@ -70,10 +71,11 @@ def show_results(title: str, runs: Mapping[str, Run]) -> None:
         show(line if len(names) == len(runs) else f"With {' or '.join(names)}: {line}")
 
 
-def _beside_the_rate(run: Run) -> dict[str, object]:
-    net = run.summary.get("service_rate_net")
+def _derived(run: Run) -> dict[str, object]:
+    net, subsidy = map(run.summary.get, ("service_rate_net", "subsidy_per_trip"))
     is_other = net != run.summary["service_rate"]
-    return {"net": net if is_other else None, "left_out": share_left_out(run._data)}
+    balance = {"surplus": -subsidy} if subsidy and subsidy < 0 else {"subsidy": subsidy}
+    return {"net": net if is_other else None, "left_out": share_left_out(run._data), **balance}
 
 
 def _cell(form: str, figures: Mapping[str, object]) -> str:
