@@ -33,6 +33,7 @@ SCENARIO = ROOT / "data" / "scenarios" / "manhattan.toml"
 POLICIES = ("fixed", "sequential", "batch", "overbook")
 FLEETS = {"Tight": 600, "Ample": 2000}
 SEEDS = range(5)
+TARIFF_HEADER = "Fleet", "Service", "Base fare, $", "A minute", "A mile", "Value of an hour"
 # By row: the vehicles, the settings that tuning and every policy share, and the policies.
 COMPARED = {
     "Tight": (FLEETS["Tight"], {}, POLICIES),
@@ -160,6 +161,12 @@ def profit_row(runs, baseline):
     )
 
 
+def tariff_rows(name, fare, hour_value):
+    for service, part in (("exclusive", 1), ("shared", 1 - fare["discount"])):
+        rates = (f"{rate * part * fare['multiplier']:.2f}" for rate in fare[service].values())
+        yield name, service, *rates, f"{hour_value[service]:.0f}"
+
+
 def causes(results):
     runs = {
         label: run_policy(results, FLEETS["Tight"], policy, SEEDS[0], other)
@@ -179,11 +186,20 @@ def causes(results):
     print_table("The tight fleet, on the first seed", header, rows)
 
 
+def unscaled_rows(results, sequential):
+    """The search for a tariff's level sees one day, and so may spoil the fit it starts from."""
+    fleet = FLEETS["Tight"]
+    fit = tuned_for(results, fleet)["pricing.fixed"] | {"multiplier": 1.0, "discount": 0}
+    runs = [run_policy(results, fleet, "fixed", seed, {"pricing.fixed": fit}) for seed in SEEDS]
+    for policy, own in (("fixed", runs), ("sequential", sequential)):
+        yield "Tight, tariff as fitted", f"`{policy}`", *profit_row(own, runs)
+
+
 def experiment(results):
     rows, tuned, overbooking, everything = [], [], [], []
     for name, (fleet, shared, policies) in COMPARED.items():
         done = {p: [run_policy(results, fleet, p, s, (), shared) for s in SEEDS] for p in policies}
-        tuned.append((name, *tuned_for(results, fleet, shared).values()))
+        tuned += tariff_rows(name, *tuned_for(results, fleet, shared).values())
         for policy, runs in done.items():
             rows.append((name, f"`{policy}`", *profit_row(runs, done["fixed"])))
             everything += runs
@@ -191,10 +207,12 @@ def experiment(results):
                 counts = [run["overbooking"] for run in runs]
                 means = (sum(count[key] for count in counts) / len(runs) for key in counts[0])
                 overbooking.append((name, *(f"{mean:,.0f}" for mean in means)))
+        if name == "Tight":
+            rows += unscaled_rows(results, done["sequential"])
     header = ("Fleet", "Policy", "Profit, $", "Over `fixed`", "Steady profit over `fixed`")
     header += ("Riders' surplus, $", "Exclusive", "Shared", "Exclusive quotes, $")
     print_table("Five seeds, with 95% intervals", header, rows)
-    print_table("Tuned on the warm-up day", ("Fleet", "fixed", "hour_value"), tuned)
+    print_table("Tuned on the warm-up day", TARIFF_HEADER, tuned)
     print_table("Overbooking", ("Fleet", *everything[0]["overbooking"]), overbooking)
     errors = [
         (run["booked_revenue"] - run["expected_revenue"]) / run["revenue_standard_error"]
