@@ -15,6 +15,7 @@ from numba.core import caching, codegen, compiler, runtime
 _Library: Any = codegen.JITCodeLibrary
 _Compiler: Any = compiler.Compiler
 _Cache: Any = caching.FunctionCache
+_runtime: Any = runtime
 
 
 class _KernelCode(_Library):  # type: ignore[misc]
@@ -69,7 +70,7 @@ class KernelCache(_Cache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Start only the runtime, which machine code links to. A compiler loads its own tables."""
         try:
-            runtime.rtsys.initialize(target_context)
+            _runtime.rtsys.initialize(target_context)
             with self._guard_against_spurious_io_errors():
                 return self._load_overload(sig, target_context)
         except AttributeError:
